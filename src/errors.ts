@@ -1,0 +1,60 @@
+/** Why an operation failed. The strings are stable; `docs/guarantees.md` describes each. */
+export type ErrorCode =
+  | 'NOT_FOUND'
+  | 'AMBIGUOUS'
+  | 'INVALID_NAME'
+  | 'WRONG_TYPE'
+  | 'NOT_A_REPOSITORY'
+  | 'CORRUPT'
+  | 'DELTA_CYCLE'
+  | 'LIMIT_EXCEEDED'
+  | 'UNSUPPORTED'
+  | 'IO'
+  | 'CLOSED';
+
+/** What is known about where a failure lies. */
+export interface ErrorPlace {
+  id?: string;
+  file?: string;
+  offset?: number;
+  cause?: unknown;
+}
+
+/** Every failure that is not a misuse of the API. Misuse is a `TypeError`. */
+export class PacklensError extends Error {
+  override readonly name: string = 'PacklensError';
+  readonly code: ErrorCode;
+  /** The object that was being read. */
+  readonly id: string | undefined;
+  /** The path of the file at fault. */
+  readonly file: string | undefined;
+  /** The byte offset of the fault in `file`. */
+  readonly offset: number | undefined;
+
+  constructor(code: ErrorCode, message: string, place: ErrorPlace = {}) {
+    super(message, place.cause === undefined ? undefined : { cause: place.cause });
+    this.code = code;
+    this.id = place.id;
+    this.file = place.file;
+    this.offset = place.offset;
+  }
+}
+
+/** An error about a file, worded `<file> at offset <n>: <reason>`. @internal */
+export function fileError(code: ErrorCode, file: string, reason: string, offset?: number): PacklensError {
+  const place = offset === undefined ? file : `${file} at offset ${offset}`;
+  return new PacklensError(code, `${place}: ${reason}`, { file, offset });
+}
+
+/** Wraps a failed system call on `file`. @internal */
+export function ioError(file: string, cause: unknown): PacklensError {
+  const reason = cause instanceof Error ? cause.message : String(cause);
+  return new PacklensError('IO', `${file}: cannot be read (${reason})`, { file, cause });
+}
+
+/** Whether a system call failed because its path leads nowhere. Looks through `ioError`. @internal */
+export function isAbsent(error: unknown): boolean {
+  const source = error instanceof PacklensError ? error.cause : error;
+  const code = (source as { code?: unknown } | null | undefined)?.code;
+  return code === 'ENOENT' || code === 'ENOTDIR';
+}

@@ -1,0 +1,24 @@
+export type ObjectType = 'commit' | 'tree' | 'blob' | 'tag';
+
+/** git's numbers for types, as pack entries store them. @internal */
+export const enum TypeCode {
+  None = 0,
+  Commit = 1,
+  Tree = 2,
+  Blob = 3,
+  Tag = 4,
+  OffsetDelta = 6,
+  RefDelta = 7,
+}
+
+const NAMES: readonly ObjectType[] = ['commit', 'tree', 'blob', 'tag'];
+
+/** The name of one of the four object types. @internal */
+export function typeName(code: TypeCode): ObjectType {
+  return NAMES[code - 1];
+}
+
+/** The code of a type's name, or `None` if it names no type. @internal */
+export function typeCode(name: string): TypeCode {
+  return NAMES.indexOf(name as ObjectType) + 1;
+}

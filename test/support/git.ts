@@ -1,0 +1,80 @@
+// Repositories made by real git, which is also the oracle for what they hold.
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { afterAll } from 'vitest';
+
+/** `PACKLENS_TEST_GIT` names another git executable to test against. */
+export const GIT = process.env.PACKLENS_TEST_GIT ?? 'git';
+
+/** An environment in which no user's settings reach git, and commits are reproducible. */
+export const gitEnv = {
+  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('GIT_'))),
+  GIT_CONFIG_NOSYSTEM: '1',
+  GIT_CONFIG_GLOBAL: '/dev/null',
+  GIT_AUTHOR_NAME: 'author',
+  GIT_AUTHOR_EMAIL: 'author@example.com',
+  GIT_AUTHOR_DATE: '1700000000 +0000',
+  GIT_COMMITTER_NAME: 'committer',
+  GIT_COMMITTER_EMAIL: 'committer@example.com',
+  GIT_COMMITTER_DATE: '1700000000 +0000',
+  LC_ALL: 'C',
+  TZ: 'UTC',
+};
+
+const root = realpathSync(mkdtempSync(join(tmpdir(), 'packlens-test-')));
+afterAll(() => rmSync(root, { recursive: true, force: true }));
+
+/** A new empty folder, removed when the test file ends. */
+export function scratchDir() {
+  return mkdtempSync(join(root, 'd'));
+}
+
+/** Runs a program to its end, and returns `{ status, stdout, stderr }` with both outputs as bytes. */
+export function run(program, args, { cwd = undefined, input = undefined, env = {} } = {}) {
+  const result = spawnSync(program, args, { cwd, input, env: { ...gitEnv, ...env }, maxBuffer: 2 ** 30 });
+  if (result.error && result.error.code !== 'EPIPE') throw result.error;
+  return { status: result.status, stdout: result.stdout, stderr: result.stderr };
+}
+
+export function tryGit(cwd, args, options = {}) {
+  return run(GIT, args, { cwd, ...options });
+}
+
+/** git's output as bytes. Throws if git fails. */
+export function gitBytes(cwd, args, options = {}) {
+  const { status, stdout, stderr } = tryGit(cwd, args, options);
+  if (status !== 0) throw new Error(`git ${args.join(' ')} exited with ${status}: ${stderr}`);
+  return stdout;
+}
+
+/** git's output as text, without its last newline. */
+export function git(cwd, args, options = {}) {
+  return gitBytes(cwd, args, options).toString().replace(/\n$/, '');
+}
+
+export function gitIsAtLeast(major, minor) {
+  const [have, haveMinor] = git(root, ['--version']).match(/\d+/g).map(Number);
+  return have > major || (have === major && haveMinor >= minor);
+}
+
+/** A new repository on branch `main`. `args` go to `git init`. */
+export function initRepository(...args) {
+  const dir = scratchDir();
+  git(dir, ['init', '-q', '-b', 'main', ...args]);
+  git(dir, ['config', 'gc.auto', '0']);
+  git(dir, ['config', 'maintenance.auto', 'false']);
+  return dir;
+}
+
+/** Writes `files` (path to content), commits the whole work tree and returns the commit's id. */
+export function commitFiles(dir, files, message = 'change', env = {}) {
+  for (const [path, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(dir, path)), { recursive: true });
+    writeFileSync(join(dir, path), content);
+  }
+  git(dir, ['add', '-A']);
+  git(dir, ['commit', '-q', '--allow-empty', '-m', message], { env });
+  return git(dir, ['rev-parse', 'HEAD']);
+}
