@@ -1,0 +1,108 @@
+// A commit:
+//
+//   "tree" SP <hex id> LF
+//   "parent" SP <hex id> LF      any number
+//   "author" SP <identity> LF
+//   "committer" SP <identity> LF
+//   other headers, an empty line, the message
+//
+// As in git, only the tree and parent lines must be well formed.
+import { decodeHeaders, splitHeaders, takeHeader } from './headers';
+import { parseIdentity } from './identity';
+import { hasWord, idOnLine, isDigit, isSpace, malformed, NEWLINE, ZERO } from './syntax';
+import { ALREADY_DECODED, decodingFrom, keepRaw, namesUtf8, strictUtf8 } from './text';
+import type { Commit, Header } from './types';
+
+const TREE = 'tree ';
+const PARENT = 'parent ';
+
+/** What a walk needs of a commit. */
+export interface CommitLinks {
+  tree: string;
+  parents: string[];
+  /** The committer's time in seconds, or 0 where git finds none. */
+  time: number;
+}
+
+/** The tree of the commit `id`. The length of `id` tells the hash algorithm, here and below. */
+export function commitTree(id: string, data: Buffer): string {
+  const tree = hasWord(data, 0, TREE) ? idOnLine(data, TREE.length, id.length) : undefined;
+  if (tree === undefined || data.length === TREE.length + id.length + 1) {
+    throw malformed('commit', id, 'it does not start with a tree line and another header');
+  }
+  return tree;
+}
+
+/** Reads no further than the committer line, and decodes no text. */
+export function parseCommitLinks(id: string, data: Buffer): CommitLinks {
+  const tree = commitTree(id, data);
+  const parents: string[] = [];
+  const lineLength = PARENT.length + id.length + 1;
+  let at = TREE.length + id.length + 1;
+  for (; at + lineLength <= data.length && hasWord(data, at, PARENT); at += lineLength) {
+    const parent = idOnLine(data, at + PARENT.length, id.length);
+    if (parent === undefined || at + lineLength === data.length) {
+      throw malformed('commit', id, `bad parent line at byte ${at}`);
+    }
+    parents.push(parent);
+  }
+  return { tree, parents, time: committerTime(data, at) };
+}
+
+/** For ordering, git accepts a date only from a committer line that directly follows the author's. */
+function committerTime(data: Buffer, authorAt: number): number {
+  if (!hasWord(data, authorAt, 'author')) return 0;
+  const start = data.indexOf(NEWLINE, authorAt) + 1;
+  if (start === 0 || !hasWord(data, start, 'committer')) return 0;
+  const end = data.indexOf(NEWLINE, start);
+  let at = end;
+  while (at > start && data[at - 1] !== 0x3e /* > */) at--;
+  if (at <= start) return 0;
+  while (at < end && isSpace(data[at])) at++;
+  const negative = data[at] === 0x2d; /* - */
+  if (negative) at++;
+  let time = 0;
+  for (; isDigit(data[at]); at++) time = time * 10 + (data[at] - ZERO);
+  return negative ? 0 - time : time;
+}
+
+/** The whole commit. The result shares no memory with `data`. */
+export function parseCommit(id: string, data: Buffer, links = parseCommitLinks(id, data)): Commit {
+  const linksEnd = TREE.length + id.length + 1 + links.parents.length * (PARENT.length + id.length + 1);
+  const text = strictUtf8(data);
+  let parts = splitHeaders(text ?? data.toString('latin1'), linksEnd);
+  const encoding = takeHeader(parts.headers, firstNamed(parts.headers, 'encoding'));
+  const plain = text !== undefined && namesUtf8(encoding);
+  if (text !== undefined && !plain) {
+    parts = splitHeaders(data.toString('latin1'), linksEnd);
+    takeHeader(parts.headers, firstNamed(parts.headers, 'encoding'));
+  }
+  const decoding = plain ? ALREADY_DECODED : decodingFrom(encoding);
+
+  const { headers, message } = parts;
+  // Of several authors or committers, `git log` shows the last.
+  const committer = takeHeader(headers, lastNamed(headers, 'committer'));
+  const author = takeHeader(headers, lastNamed(headers, 'author'));
+  const signature = takeHeader(headers, firstNamed(headers, id.length === 40 ? 'gpgsig' : 'gpgsig-sha256'));
+  const commit: Commit = {
+    id,
+    tree: links.tree,
+    parents: links.parents,
+    author: parseIdentity(author ?? '', decoding),
+    committer: parseIdentity(committer ?? '', decoding),
+    message: decoding.decode(message),
+    encoding,
+    signature: signature === undefined ? undefined : `${decoding.decode(signature)}\n`,
+    headers: decodeHeaders(headers, decoding),
+  };
+  keepRaw(commit, 'rawMessage', message, decoding);
+  return commit;
+}
+
+function firstNamed(headers: Header[], name: string): number {
+  return headers.findIndex((header) => header.name === name);
+}
+
+function lastNamed(headers: Header[], name: string): number {
+  return headers.findLastIndex((header) => header.name === name);
+}
