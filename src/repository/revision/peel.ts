@@ -1,0 +1,39 @@
+// From a tag to what it names, and from a commit to its tree.
+import { PacklensError } from '../../errors';
+import type { ObjectType } from '../../object-type';
+import { commitTree } from '../../objects/commit';
+import { tagTarget } from '../../objects/tag';
+import type { ReplacedObjects } from '../replace-refs';
+
+/** Replace refs can bend a chain of tags into a circle. */
+const MAX_TAG_DEPTH = 10_000;
+
+/** Where peeling stopped. */
+export interface Peeled {
+  id: string;
+  /** `undefined` if the object is missing or malformed. */
+  type: ObjectType | undefined;
+  /** Why the object is malformed. */
+  fault?: PacklensError;
+}
+
+/** Peels `start` as far as `wanted`, or without `wanted` to the first object that is no tag. */
+export function peel(objects: ReplacedObjects, start: string, wanted?: ObjectType): Peeled {
+  let id = start;
+  for (let depth = 0; depth <= MAX_TAG_DEPTH; depth++) {
+    const type = objects.tryInfo(id)?.type;
+    const leadsOn = type === 'tag' || (type === 'commit' && wanted !== undefined);
+    if (type === wanted || !leadsOn) return { id, type };
+    const data = objects.tryBorrow(id)?.data;
+    if (!data) return { id, type: undefined };
+    try {
+      id = type === 'tag' ? tagTarget(id, data).object : commitTree(id, data);
+    } catch (fault) {
+      if (!(fault instanceof PacklensError)) throw fault;
+      return { id, type: undefined, fault };
+    }
+  }
+  throw new PacklensError('LIMIT_EXCEEDED', `${start} starts a chain of more than ${MAX_TAG_DEPTH} tags`, {
+    id: start,
+  });
+}
