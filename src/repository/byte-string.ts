@@ -1,0 +1,15 @@
+// A byte string holds one byte in each char. Ref names, revisions, tree paths and config text travel
+// in that form, so that bytes which are not UTF-8 survive and strings compare in git's order.
+import { Buffer } from 'node:buffer';
+
+const NOT_ASCII = /[\x80-\uffff]/;
+
+/** The UTF-8 bytes of `text`. */
+export function toByteString(text: string): string {
+  return NOT_ASCII.test(text) ? Buffer.from(text, 'utf8').toString('latin1') : text;
+}
+
+/** Decodes `bytes` as UTF-8. Bytes that are not UTF-8 become U+FFFD. */
+export function fromByteString(bytes: string): string {
+  return NOT_ASCII.test(bytes) ? Buffer.from(bytes, 'latin1').toString('utf8') : bytes;
+}
