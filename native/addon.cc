@@ -1,0 +1,329 @@
+// Every Node-API call of the addon. src/backend/addon.ts documents each function.
+//
+// JavaScript names regions, pools, tasks and inflaters by number. A number that names nothing is an
+// error, never a stray pointer.
+#include <node_api.h>
+
+#include <cerrno>
+#include <cstring>
+#include <stdexcept>
+
+#include "pool.h"
+
+namespace packlens {
+namespace {
+
+constexpr size_t kPeekBytes = 64;
+
+void require(bool condition, const char* message) {
+  if (!condition) throw std::invalid_argument(message);
+}
+
+void check(napi_status status) { require(status == napi_ok, "packlens addon: a Node-API call failed"); }
+
+template <typename T>
+struct Table {
+  std::vector<std::shared_ptr<T>> items{nullptr};  // number 0 is never given out
+  std::vector<size_t> unused;
+
+  size_t add(std::shared_ptr<T> item) {
+    if (unused.empty()) {
+      items.push_back(std::move(item));
+      return items.size() - 1;
+    }
+    const size_t number = unused.back();
+    unused.pop_back();
+    items[number] = std::move(item);
+    return number;
+  }
+
+  const std::shared_ptr<T>& at(size_t number) const {
+    require(number < items.size() && items[number], "packlens addon: unknown handle");
+    return items[number];
+  }
+
+  std::shared_ptr<T> take(size_t number) {
+    std::shared_ptr<T> item = at(number);
+    items[number] = nullptr;
+    unused.push_back(number);
+    return item;
+  }
+};
+
+// A view's share in its region. Its finalizer may run long after a release, which must unmap at once.
+struct Loan {
+  std::shared_ptr<Region> region;
+};
+
+// One for each thread that loads the addon.
+struct State {
+  Table<Region> regions;
+  std::vector<std::weak_ptr<Loan>> loans;  // by the region's number
+  Table<Inflater> inflaters;
+  Table<Task> tasks;
+  Table<Pool> pools;
+  Workbench bench;
+  Batch batch;
+  double* numbers = nullptr;
+  uint8_t* peeked = nullptr;
+};
+
+struct Call {
+  napi_env env;
+  State& state;
+  const napi_value* args;
+
+  size_t size(int index, size_t limit = SIZE_MAX) const {
+    double value;
+    size_t result;
+    check(napi_get_value_double(env, args[index], &value));
+    require(to_size(value, limit, result), "packlens addon: a number is out of range");
+    return result;
+  }
+
+  template <typename T>
+  T* array(int index, napi_typedarray_type expected, size_t& length) const {
+    napi_typedarray_type type;
+    void* data;
+    check(napi_get_typedarray_info(env, args[index], &type, &length, &data, nullptr, nullptr));
+    require(type == expected, "packlens addon: wrong kind of array");
+    return static_cast<T*>(data);
+  }
+
+  Space bytes(int index) const {
+    Space space;
+    space.data = array<uint8_t>(index, napi_uint8_array, space.size);
+    return space;
+  }
+
+  double* fields(int index, size_t count) const {
+    size_t length;
+    double* data = array<double>(index, napi_float64_array, length);
+    require(count <= length / kFields, "packlens addon: more operations than fields");
+    return data;
+  }
+
+  napi_value number(double value) const {
+    napi_value result;
+    check(napi_create_double(env, value, &result));
+    return result;
+  }
+
+  napi_value region_or_errno(std::shared_ptr<Region> region) const {
+    return region ? number(state.regions.add(std::move(region))) : number(-errno);
+  }
+};
+
+napi_value connect(Call& call) {
+  size_t length;
+  double* numbers = call.array<double>(0, napi_float64_array, length);
+  const Space peeked = call.bytes(1);
+  require(length >= 2 && peeked.size >= kPeekBytes, "packlens addon: the shared arrays are too small");
+  for (int index : {0, 1}) {
+    napi_ref keeps_alive;
+    check(napi_create_reference(call.env, call.args[index], 1, &keeps_alive));
+  }
+  call.state.numbers = numbers;
+  call.state.peeked = peeked.data;
+  return nullptr;
+}
+
+napi_value map_file(Call& call) {
+  return call.region_or_errno(Region::map_file(static_cast<int>(call.size(0, INT32_MAX)), call.size(1)));
+}
+
+napi_value allocate(Call& call) { return call.region_or_errno(Region::allocate(call.size(0))); }
+
+napi_value view(Call& call) {
+  const size_t number = call.size(0);
+  auto loan = std::make_shared<Loan>(Loan{call.state.regions.at(number)});
+  if (call.state.loans.size() <= number) call.state.loans.resize(number + 1);
+  call.state.loans[number] = loan;
+  const auto end_loan = [](napi_env, void*, void* hint) { delete static_cast<std::shared_ptr<Loan>*>(hint); };
+  napi_value buffer;
+  const napi_status status = napi_create_external_arraybuffer(
+      call.env, loan->region->data(), loan->region->size(), end_loan, new std::shared_ptr<Loan>(loan), &buffer);
+  require(status == napi_ok, "this runtime refuses external buffers");
+  return buffer;
+}
+
+napi_value release(Call& call) {
+  const size_t number = call.size(0);
+  call.state.regions.take(number);
+  if (number >= call.state.loans.size()) return nullptr;
+  const std::shared_ptr<Loan> loan = call.state.loans[number].lock();
+  call.state.loans[number].reset();
+  // Unless this very buffer is detached here, something may still see the bytes: the loan then lasts.
+  void* data = nullptr;
+  if (loan && napi_get_arraybuffer_info(call.env, call.args[1], &data, nullptr) == napi_ok &&
+      data == loan->region->data() && napi_detach_arraybuffer(call.env, call.args[1]) == napi_ok) {
+    loan->region.reset();
+  }
+  return nullptr;
+}
+
+napi_value peek(Call& call) {
+  State& state = call.state;
+  size_t number, offset;
+  require(state.numbers && to_size(state.numbers[0], SIZE_MAX, number), "packlens addon: unknown handle");
+  const Region& region = *state.regions.at(number);
+  require(to_size(state.numbers[1], region.size(), offset), "packlens addon: a number is out of range");
+  if (region.size() - offset >= kPeekBytes) std::memcpy(state.peeked, region.data() + offset, kPeekBytes);
+  else std::memcpy(state.peeked, region.data() + offset, region.size() - offset);
+  state.numbers[0] = region.intact();
+  return nullptr;
+}
+
+napi_value evict(Call& call) {
+  const Region& region = *call.state.regions.at(call.size(0));
+  const size_t offset = call.size(1, region.size());
+  region.evict(offset, call.size(2, region.size() - offset));
+  return nullptr;
+}
+
+napi_value run(Call& call) {
+  const size_t count = call.size(1);
+  double* fields = call.fields(0, count);
+  call.state.batch.load(fields, count, call.state.regions.items, call.bytes(2));
+  call.state.batch.run(call.state.bench);
+  return call.number(call.state.batch.finish(fields));
+}
+
+napi_value open_pool(Call& call) { return call.number(call.state.pools.add(std::make_shared<Pool>(call.size(0)))); }
+
+napi_value close_pool(Call& call) {
+  call.state.pools.take(call.size(0))->stop();
+  return nullptr;
+}
+
+napi_value submit(Call& call) {
+  Pool& pool = *call.state.pools.at(call.size(0));
+  const size_t count = call.size(2);
+  auto task = std::make_shared<Task>();
+  task->batch.load(call.fields(1, count), count, call.state.regions.items, {});
+  pool.submit(task);
+  return call.number(call.state.tasks.add(std::move(task)));
+}
+
+napi_value finish(Call& call) {
+  Pool& pool = *call.state.pools.at(call.size(0));
+  const std::shared_ptr<Task> task = call.state.tasks.take(call.size(1));
+  pool.wait(*task, call.state.bench);
+  return call.number(task->batch.finish(call.fields(2, task->batch.count())));
+}
+
+napi_value abandon(Call& call) {
+  call.state.tasks.take(call.size(0));
+  return nullptr;
+}
+
+// A wait on one of libuv's threads. It keeps the event loop alive for just as long as it lasts.
+struct Wait {
+  std::shared_ptr<Pool> pool;
+  std::shared_ptr<Task> task;
+  napi_deferred deferred = nullptr;
+  napi_async_work work = nullptr;
+
+  static void execute(napi_env, void* data) {
+    const Wait& wait = *static_cast<Wait*>(data);
+    Workbench bench;
+    wait.pool->wait(*wait.task, bench);
+  }
+
+  static void complete(napi_env env, napi_status, void* data) {
+    std::unique_ptr<Wait> wait(static_cast<Wait*>(data));
+    const napi_deferred deferred = wait->deferred;
+    napi_delete_async_work(env, wait->work);
+    wait.reset();  // before JavaScript goes on, which may expect the regions to be free
+    napi_value nothing;
+    if (napi_get_undefined(env, &nothing) == napi_ok) napi_resolve_deferred(env, deferred, nothing);
+  }
+};
+
+napi_value when_done(Call& call) {
+  auto wait = std::make_unique<Wait>(Wait{call.state.pools.at(call.size(0)), call.state.tasks.at(call.size(1))});
+  napi_value name, promise;
+  check(napi_create_string_utf8(call.env, "packlens", NAPI_AUTO_LENGTH, &name));
+  check(napi_create_promise(call.env, &wait->deferred, &promise));
+  check(napi_create_async_work(call.env, nullptr, name, Wait::execute, Wait::complete, wait.get(), &wait->work));
+  check(napi_queue_async_work(call.env, wait->work));
+  wait.release();
+  return promise;
+}
+
+napi_value open_inflater(Call& call) {
+  auto inflater = std::make_shared<Inflater>();
+  if (!inflater->restart()) throw std::bad_alloc();
+  return call.number(call.state.inflaters.add(std::move(inflater)));
+}
+
+napi_value step_inflater(Call& call) {
+  require(call.state.numbers, "packlens addon: not connected");
+  const Space input = call.bytes(1), output = call.bytes(2);
+  Bytes unread{input.data, input.size};
+  Space unfilled = output;
+  const Result status = call.state.inflaters.at(call.size(0))->step(unread, unfilled);
+  call.state.numbers[0] = static_cast<double>(input.size - unread.size);
+  call.state.numbers[1] = static_cast<double>(output.size - unfilled.size);
+  return call.number(status);
+}
+
+napi_value close_inflater(Call& call) {
+  call.state.inflaters.take(call.size(0));
+  return nullptr;
+}
+
+template <napi_value (*function)(Call&), size_t arity>
+napi_value enter(napi_env env, napi_callback_info info) {
+  napi_value args[arity + 1] = {};
+  size_t count = arity;
+  void* state;
+  if (napi_get_cb_info(env, info, &count, args, nullptr, &state) != napi_ok) return nullptr;
+  try {
+    Call call{env, *static_cast<State*>(state), args};
+    return function(call);
+  } catch (const std::exception& error) {
+    napi_throw_error(env, nullptr, error.what());
+    return nullptr;
+  }
+}
+
+}  // namespace
+}  // namespace packlens
+
+NAPI_MODULE_INIT() {
+  using namespace packlens;
+  const struct {
+    const char* name;
+    napi_callback callback;
+  } functions[] = {
+      {"connect", enter<connect, 2>},
+      {"mapFile", enter<map_file, 2>},
+      {"allocate", enter<allocate, 1>},
+      {"view", enter<view, 1>},
+      {"release", enter<release, 2>},
+      {"peek", enter<peek, 0>},
+      {"evict", enter<evict, 3>},
+      {"run", enter<run, 3>},
+      {"openPool", enter<open_pool, 1>},
+      {"closePool", enter<close_pool, 1>},
+      {"submit", enter<submit, 3>},
+      {"finish", enter<finish, 3>},
+      {"abandon", enter<abandon, 1>},
+      {"whenDone", enter<when_done, 2>},
+      {"openInflater", enter<open_inflater, 0>},
+      {"stepInflater", enter<step_inflater, 3>},
+      {"closeInflater", enter<close_inflater, 1>},
+  };
+  // The state dies with its thread's environment, which joins any pool that is still running.
+  auto* state = new State;
+  napi_add_env_cleanup_hook(env, [](void* data) { delete static_cast<State*>(data); }, state);
+  for (const auto& [name, callback] : functions) {
+    napi_value function;
+    if (napi_create_function(env, name, NAPI_AUTO_LENGTH, callback, state, &function) != napi_ok ||
+        napi_set_named_property(env, exports, name, function) != napi_ok) {
+      return nullptr;
+    }
+  }
+  return exports;
+}

@@ -1,0 +1,124 @@
+#include "batch.h"
+
+#include <algorithm>
+#include <cstring>
+#include <new>
+
+#include "checksum.h"
+
+namespace packlens {
+namespace {
+
+// Finds the range that three fields name: region, offset and length.
+bool locate(const double* fields, const RegionTable& regions, Space caller, size_t& number, Space& range) {
+  size_t offset, length;
+  if (!to_size(fields[0], SIZE_MAX, number)) return false;
+  Space whole = caller;
+  if (number != 0) {
+    if (number >= regions.size() || !regions[number]) return false;
+    whole = {regions[number]->data(), regions[number]->size()};
+  }
+  if (!to_size(fields[1], whole.size, offset) || !to_size(fields[2], whole.size - offset, length)) return false;
+  range = {whole.data + offset, length};
+  return true;
+}
+
+}  // namespace
+
+void Batch::load(const double* fields, size_t count, const RegionTable& regions, Space caller) {
+  steps_.resize(count);
+  held_.clear();
+  // Saves holding a region once per operation. A collision only holds one twice.
+  size_t recent[16] = {};
+  const auto hold = [&](size_t number) {
+    if (number == 0 || recent[number % 16] == number) return;
+    recent[number % 16] = number;
+    held_.push_back(regions[number]);
+  };
+  for (Step& step : steps_) {
+    size_t op, source, target;
+    Space from, to;
+    const bool known = to_size(fields[kOp], static_cast<size_t>(Op::kHash), op);
+    if (known && locate(fields + kSource, regions, caller, source, from) &&
+        locate(fields + kTarget, regions, caller, target, to) && !(target && regions[target]->is_file())) {
+      hold(source);
+      hold(target);
+      step = {static_cast<Op>(op), source ? regions[source].get() : nullptr, {from.data, from.size}, to, kCancelled};
+    } else {
+      step = {known ? static_cast<Op>(op) : Op::kCopy, nullptr, {}, {}, kUnreadable};
+    }
+    fields += kFields;
+  }
+}
+
+Result Batch::perform(const Step& step, Workbench& bench) {
+  switch (step.op) {
+    case Op::kInflate:
+      return bench.inflater.whole(step.source, step.target);
+    case Op::kInflateDelta: {
+      const Result consumed = bench.inflater.whole(step.source, step.target);
+      return consumed < 0 ? consumed : checked_result_size({step.target.data, step.target.size});
+    }
+    case Op::kPeekDelta: {
+      uint8_t header[kMaxDeltaHeader];
+      const Result produced = bench.inflater.prefix(step.source, {header, sizeof header});
+      return produced < 0 ? produced : claimed_result_size({header, static_cast<size_t>(produced)});
+    }
+    case Op::kLink:
+      bench.links.push_back(step.source);
+      return 0;
+    case Op::kApply:
+      return bench.patcher.apply(step.source, bench.links, step.target);
+    case Op::kCopy:
+      if (step.source.size != step.target.size) return kWrongSize;
+      if (step.source.size) std::memmove(step.target.data, step.source.data, step.source.size);
+      return 0;
+    case Op::kCrc:
+      return crc32_of(step.source);
+    case Op::kHash:
+      bench.links.push_back(step.source);
+      return hash_of(bench.links, step.target);
+  }
+  return kUnreadable;
+}
+
+void Batch::run(Workbench& bench, const std::atomic<bool>* cancelled) {
+  bench.links.clear();
+  Result links_failure = 0;
+  for (size_t i = 0; i < steps_.size(); i++) {
+    if (cancelled && cancelled->load(std::memory_order_relaxed)) return;
+    // Sources are scattered, so nearly each one would be a cache miss.
+    if (i + 4 < steps_.size()) __builtin_prefetch(steps_[i + 4].source.data);
+    Step& step = steps_[i];
+    const bool uses_links = step.op == Op::kApply || step.op == Op::kHash;
+    if (uses_links && links_failure) {
+      step.result = links_failure;
+    } else if (step.result != kUnreadable) {
+      try {
+        step.result = perform(step, bench);
+      } catch (const std::bad_alloc&) {
+        step.result = kNoMemory;
+      }
+      if (step.origin && !step.origin->intact()) step.result = kUnreadable;
+    }
+    if (step.op == Op::kLink && step.result < 0) links_failure = step.result;
+    if (uses_links) {
+      bench.links.clear();
+      links_failure = 0;
+    }
+  }
+}
+
+size_t Batch::finish(double* fields) {
+  size_t failures = 0;
+  for (const Step& step : steps_) {
+    fields[kResult] = static_cast<double>(step.result);
+    failures += step.result < 0;
+    fields += kFields;
+  }
+  steps_.clear();
+  held_.clear();
+  return failures;
+}
+
+}  // namespace packlens

@@ -1,0 +1,65 @@
+// A list of operations that TypeScript planned. src/backend/ops.ts gives the layout and the meanings.
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <vector>
+
+#include "delta.h"
+#include "inflate.h"
+#include "region.h"
+
+namespace packlens {
+
+enum Field { kOp, kSource, kSourceOffset, kSourceLength, kTarget, kTargetOffset, kTargetLength, kResult, kFields };
+
+enum class Op { kInflate, kInflateDelta, kPeekDelta, kLink, kApply, kCopy, kCrc, kHash };
+
+// Indexed by a region's number. Number 0 stands for the caller's own buffer.
+using RegionTable = std::vector<std::shared_ptr<Region>>;
+
+// What a thread needs to run batches.
+struct Workbench {
+  Inflater inflater;
+  Patcher patcher;
+  std::vector<Bytes> links;
+};
+
+// Whether `value` is a whole number in `0..=limit`.
+inline bool to_size(double value, size_t limit, size_t& size) {
+  if (!(value >= 0 && value <= static_cast<double>(kMaxSafeInteger))) return false;
+  const auto whole = static_cast<int64_t>(value);
+  size = static_cast<size_t>(whole);
+  return static_cast<double>(whole) == value && static_cast<uint64_t>(whole) <= limit;
+}
+
+class Batch {
+ public:
+  // Checks every range against its region, and keeps the regions alive. An operation that names
+  // what does not exist, or would write to a file, fails with kUnreadable.
+  void load(const double* fields, size_t count, const RegionTable& regions, Space caller);
+
+  // Needs no JavaScript, so any thread may call it. Once `cancelled` is set it starts nothing more.
+  void run(Workbench& bench, const std::atomic<bool>* cancelled = nullptr);
+
+  size_t count() const { return steps_.size(); }
+
+  // Writes each result to its field, lets go of the regions, and gives the number of failures.
+  size_t finish(double* fields);
+
+ private:
+  struct Step {
+    Op op;
+    const Region* origin;
+    Bytes source;
+    Space target;
+    Result result;
+  };
+
+  static Result perform(const Step& step, Workbench& bench);
+
+  std::vector<Step> steps_;
+  RegionTable held_;
+};
+
+}  // namespace packlens

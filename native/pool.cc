@@ -1,0 +1,73 @@
+#include "pool.h"
+
+#include <algorithm>
+#include <system_error>
+
+namespace packlens {
+
+void Pool::submit(std::shared_ptr<Task> task) {
+  std::unique_lock<std::mutex> lock(mutex_);
+  task->done = stopped_;
+  if (stopped_) return;
+  queue_.push_back(std::move(task));
+  const bool short_handed = queue_.size() > idle_ && workers_.size() + 1 < threads_;
+  lock.unlock();
+  submitted_.notify_one();
+  if (!short_handed) return;
+  try {
+    workers_.emplace_back([this] { work(); });
+  } catch (const std::system_error&) {
+    threads_ = workers_.size() + 1;  // the system has no more to give; those we have do the work
+  }
+}
+
+void Pool::run(Queue::iterator position, Workbench& bench, std::unique_lock<std::mutex>& lock) {
+  const std::shared_ptr<Task> task = std::move(*position);
+  queue_.erase(position);
+  lock.unlock();
+  task->batch.run(bench, &stopped_);
+  lock.lock();
+  task->done = true;
+  finished_.notify_all();
+}
+
+void Pool::work() {
+  Workbench bench;
+  std::unique_lock<std::mutex> lock(mutex_);
+  while (!stopped_) {
+    if (!queue_.empty()) {
+      run(queue_.begin(), bench, lock);
+    } else {
+      idle_++;
+      submitted_.wait(lock);
+      idle_--;
+    }
+  }
+}
+
+void Pool::wait(Task& task, Workbench& bench) {
+  std::unique_lock<std::mutex> lock(mutex_);
+  while (!task.done) {
+    if (queue_.empty()) {
+      finished_.wait(lock);
+    } else {
+      const auto own = std::find_if(queue_.begin(), queue_.end(), [&](auto& other) { return other.get() == &task; });
+      run(own == queue_.end() ? queue_.begin() : own, bench, lock);
+    }
+  }
+}
+
+void Pool::stop() {
+  {
+    std::lock_guard<std::mutex> lock(mutex_);
+    stopped_ = true;
+    for (auto& task : queue_) task->done = true;
+    queue_.clear();
+  }
+  submitted_.notify_all();
+  finished_.notify_all();
+  for (std::thread& worker : workers_) worker.join();
+  workers_.clear();
+}
+
+}  // namespace packlens

@@ -1,0 +1,48 @@
+// The threads of one bulk read.
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <mutex>
+#include <thread>
+
+#include "batch.h"
+
+namespace packlens {
+
+struct Task {
+  Batch batch;
+  bool done = false;  // guarded by the pool's mutex
+};
+
+// Whoever waits for a task works too, so `threads` counts the waiter, and 1 starts no thread at all.
+class Pool {
+ public:
+  explicit Pool(size_t threads) : threads_(threads) {}
+  ~Pool() { stop(); }
+
+  // Only the thread that owns the pool submits and stops. Any thread may wait.
+  void submit(std::shared_ptr<Task> task);
+
+  // Runs queued tasks until `task` is done.
+  void wait(Task& task, Workbench& bench);
+
+  // Cancels all tasks after their current operation, and joins the threads.
+  void stop();
+
+ private:
+  using Queue = std::deque<std::shared_ptr<Task>>;
+
+  void work();
+  void run(Queue::iterator position, Workbench& bench, std::unique_lock<std::mutex>& lock);
+
+  size_t threads_;
+  size_t idle_ = 0;
+  std::atomic<bool> stopped_{false};
+  std::mutex mutex_;
+  std::condition_variable submitted_, finished_;
+  Queue queue_;
+  std::vector<std::thread> workers_;
+};
+
+}  // namespace packlens

@@ -1,0 +1,98 @@
+// The operations that a backend performs, as TypeScript plans them: eight doubles each.
+//
+//   op | source region, offset, length | target region, offset, length | result
+//
+// A list runs in order on one thread. A failure does not stop it. native/batch.h mirrors this.
+
+export const enum Op {
+  /** Inflates the stream at the start of source, which must fill target. Result: the bytes consumed. */
+  Inflate,
+  /** Likewise for a delta, and checks its instructions. Result: the size of the delta's result. */
+  InflateDelta,
+  /** Inflates only a delta's header. Result: the size that it claims for its result. */
+  PeekDelta,
+  /** Lines up source for the next `Apply` or `Hash`. */
+  Link,
+  /** Applies the linked deltas, the last one first, to source. The result must fill target. */
+  Apply,
+  Copy,
+  /** Result: the CRC-32 of source. */
+  Crc,
+  /** Hashes the linked ranges and then source. Target's length chooses SHA-1 or SHA-256. */
+  Hash,
+}
+
+/** Negative results. */
+export const enum Failure {
+  BadStream = -1,
+  Truncated = -2,
+  WrongSize = -3,
+  BadDelta = -4,
+  /** A file shrank or is gone, or a range lies outside its region. */
+  Unreadable = -5,
+  NoMemory = -6,
+  Cancelled = -7,
+}
+
+export const enum Field {
+  Op,
+  Source,
+  SourceOffset,
+  SourceLength,
+  Target,
+  TargetOffset,
+  TargetLength,
+  Result,
+  Count,
+}
+
+/** The region number that stands for the buffer given to `Backend.run`. */
+export const CALLER = 0;
+
+export class OpList {
+  fields: Float64Array = new Float64Array(16 * Field.Count);
+  count = 0;
+
+  /** Appends an operation, and returns its index. */
+  add(
+    op: Op,
+    source: number,
+    from: number,
+    length: number,
+    target: number,
+    to: number,
+    size: number,
+  ): number {
+    const at = this.count * Field.Count;
+    if (at === this.fields.length) this.grow();
+    const fields = this.fields;
+    fields[at + Field.Op] = op;
+    fields[at + Field.Source] = source;
+    fields[at + Field.SourceOffset] = from;
+    fields[at + Field.SourceLength] = length;
+    fields[at + Field.Target] = target;
+    fields[at + Field.TargetOffset] = to;
+    fields[at + Field.TargetLength] = size;
+    return this.count++;
+  }
+
+  /** Appends an operation that writes nothing. */
+  inspect(op: Op, source: number, from: number, length: number): number {
+    return this.add(op, source, from, length, CALLER, 0, 0);
+  }
+
+  result(index: number): number {
+    return this.fields[index * Field.Count + Field.Result];
+  }
+
+  clear(): this {
+    this.count = 0;
+    return this;
+  }
+
+  private grow(): void {
+    const fields = new Float64Array(this.fields.length * 4);
+    fields.set(this.fields);
+    this.fields = fields;
+  }
+}

@@ -1,0 +1,152 @@
+// Runs a list of operations in JavaScript, as native/batch.cc does in C++.
+import { PacklensError } from '../../errors';
+import { allocateBuffer } from '../backend';
+import { deltaFault, DeltaReader, MAX_DELTA_HEADER, patch } from '../delta-reader';
+import { CALLER, Failure, Field, Op, type OpList } from '../ops';
+import { inflatePrefix, inflateRange, type InflateJob } from './inflate';
+import { contentsOf, MemoryContents, type Contents } from './regions';
+
+/** Checksums read a file in pieces of this size, so that a pack is never loaded whole. */
+const PIECE = 1 << 20;
+
+interface Range {
+  contents: Contents;
+  offset: number;
+  length: number;
+}
+
+/** Work that hands each stream to its driver, which inflates it now or off the event loop. */
+export type Work = Generator<InflateJob, number, number>;
+
+function rangeAt(fields: Float64Array, at: number, caller: Contents): Range | undefined {
+  const contents = fields[at] === CALLER ? caller : contentsOf(fields[at]);
+  const offset = fields[at + 1];
+  const length = fields[at + 2];
+  if (!contents || !(offset >= 0 && length >= 0 && offset + length <= contents.size)) return undefined;
+  return { contents, offset, length };
+}
+
+function bytesOf({ contents, offset, length }: Range): Buffer | undefined {
+  return contents.slice(offset, length);
+}
+
+function eachPiece(ranges: Range[], use: (piece: Buffer) => void): boolean {
+  for (const { contents, offset, length } of ranges) {
+    for (let at = 0; at < length; at += PIECE) {
+      const piece = contents.slice(offset + at, Math.min(PIECE, length - at));
+      if (!piece) return false;
+      use(piece);
+    }
+  }
+  return true;
+}
+
+let spares: Buffer[] = [];
+
+function apply(source: Range, links: Range[], target: Buffer): number {
+  let object = bytesOf(source);
+  if (object && links.length === 0) {
+    if (object.length !== target.length) return Failure.BadDelta;
+    target.set(object);
+  }
+  for (let level = links.length - 1; level >= 0; level--) {
+    const delta = bytesOf(links[level]);
+    if (!object || !delta) return Failure.Unreadable;
+    let result = target;
+    if (level > 0) {
+      // Results in between alternate between two buffers. A size that is only claimed grows neither.
+      const { resultSize } = new DeltaReader(delta);
+      if (!(spares[level & 1]?.length >= resultSize)) {
+        if (deltaFault(delta) !== undefined) return Failure.BadDelta;
+        spares[level & 1] = allocateBuffer(resultSize + Math.min(resultSize, PIECE));
+      }
+      result = spares[level & 1].subarray(0, resultSize);
+    }
+    if (!patch(object, delta, result)) return Failure.BadDelta;
+    object = result;
+  }
+  if (spares.some((spare) => spare.length > 8 * PIECE)) spares = [];
+  return object ? 0 : Failure.Unreadable;
+}
+
+function peekDelta({ contents, offset, length }: Range): number {
+  const header = Buffer.allocUnsafe(MAX_DELTA_HEADER);
+  const produced = inflatePrefix(contents, offset, length, header);
+  if (produced < 0) return produced;
+  const reader = new DeltaReader(header.subarray(0, produced));
+  return reader.fault === undefined ? reader.resultSize : Failure.BadDelta;
+}
+
+function crc(source: Range): number {
+  const { crc32 } = process.getBuiltinModule('node:zlib');
+  let value = 0;
+  return eachPiece([source], (piece) => (value = crc32(piece, value))) ? value : Failure.Unreadable;
+}
+
+function hash(parts: Range[], target: Buffer): number {
+  if (target.length !== 20 && target.length !== 32) return Failure.WrongSize;
+  const hasher = process.getBuiltinModule('node:crypto').createHash(target.length === 20 ? 'sha1' : 'sha256');
+  if (!eachPiece(parts, (piece) => hasher.update(piece))) return Failure.Unreadable;
+  target.set(hasher.digest());
+  return 0;
+}
+
+function* performOne(op: Op, source: Range, links: Range[], target: Buffer): Work {
+  switch (op) {
+    case Op.Inflate:
+    case Op.InflateDelta: {
+      const consumed = yield* inflateRange(source.contents, source.offset, source.length, target);
+      if (consumed < 0 || op === Op.Inflate) return consumed;
+      return deltaFault(target) === undefined ? new DeltaReader(target).resultSize : Failure.BadDelta;
+    }
+    case Op.PeekDelta:
+      return peekDelta(source);
+    case Op.Apply:
+      return apply(source, links, target);
+    case Op.Copy:
+      if (source.length !== target.length) return Failure.WrongSize;
+      return source.contents.read(source.offset, target) ? 0 : Failure.Unreadable;
+    case Op.Crc:
+      return crc(source);
+    case Op.Hash:
+      return hash([...links, source], target);
+    default:
+      return Failure.Unreadable;
+  }
+}
+
+/** Fills in each result, and returns the number of failures. */
+export function* perform({ fields, count }: OpList, callerBytes: Uint8Array): Work {
+  const caller = new MemoryContents(
+    Buffer.from(callerBytes.buffer, callerBytes.byteOffset, callerBytes.length),
+  );
+  let links: Range[] = [];
+  let linksFailed = false;
+  let failures = 0;
+  for (let at = 0; at < count * Field.Count; at += Field.Count) {
+    const op: Op = fields[at + Field.Op];
+    const usesLinks = op === Op.Apply || op === Op.Hash;
+    const source = rangeAt(fields, at + Field.Source, caller);
+    const target = rangeAt(fields, at + Field.Target, caller);
+    let result: number = Failure.Unreadable;
+    if (op === Op.Link) {
+      if (source) links.push(source);
+      else linksFailed = true;
+      if (source) result = 0;
+    } else if (source && target?.contents instanceof MemoryContents && !(usesLinks && linksFailed)) {
+      try {
+        result = yield* performOne(op, source, links, target.contents.slice(target.offset, target.length));
+      } catch (error) {
+        if (!(error instanceof PacklensError && error.code === 'LIMIT_EXCEEDED')) throw error;
+        result = Failure.NoMemory;
+      }
+    }
+    if (usesLinks) {
+      links = [];
+      linksFailed = false;
+    }
+    fields[at + Field.Result] = result;
+    if (result < 0) failures++;
+  }
+  return failures;
+}
