@@ -1,0 +1,91 @@
+// A pack's entries in the order in which they lie: from its .rev file, or else by sorting.
+//
+//   .rev   RIDX | 1 | hash version | n x index position | pack checksum | checksum
+import { hashVersion, uint32At, type IndexFile } from './index-file';
+import type { PackIndex } from './pack-index';
+
+const REV_SIGNATURE = 0x52494458;
+const REV_HEADER_BYTES = 12;
+const RADIX = 2048;
+
+/** An entry's *rank* is its place in this order. */
+export interface PackOrder {
+  /** The index position of each rank. */
+  positions: Uint32Array;
+  /** The offset of each rank, ascending. */
+  offsets: Float64Array;
+}
+
+/** The rank of the entry at `offset`, or -1. It is below `limit`, and likely just below. */
+export function rankOf(offsets: Float64Array, offset: number, limit: number = offsets.length): number {
+  let high = limit;
+  let step = 1;
+  while (step < high && offsets[high - step] > offset) {
+    high -= step;
+    step *= 4;
+  }
+  for (let low = Math.max(0, high - step); low < high;) {
+    const middle = (low + high) >>> 1;
+    if (offsets[middle] === offset) return middle;
+    if (offsets[middle] < offset) low = middle + 1;
+    else high = middle;
+  }
+  return -1;
+}
+
+/** Throws unless the file gives the true order: only that one makes the offsets ascend. */
+export function readPackOrder(file: IndexFile, index: PackIndex): PackOrder {
+  const { bytes, idLength } = file;
+  const { count } = index;
+  if (file.size !== REV_HEADER_BYTES + count * 4 + 2 * idLength) {
+    throw file.corrupt(`has ${file.size} bytes, which does not fit ${count} objects`);
+  }
+  if (
+    uint32At(bytes, 0) !== REV_SIGNATURE ||
+    uint32At(bytes, 4) !== 1 ||
+    uint32At(bytes, 8) !== hashVersion(idLength)
+  ) {
+    throw file.corrupt('is not a version 1 reverse index for this hash', 0);
+  }
+  const positions = new Uint32Array(count);
+  const offsets = new Float64Array(count);
+  for (let rank = 0, last = -1; rank < count; rank++) {
+    const at = REV_HEADER_BYTES + rank * 4;
+    const position = uint32At(bytes, at);
+    const offset = position < count ? index.offsetAt(position) : -1;
+    if (offset <= last) throw file.corrupt('does not list its entries in pack order', at);
+    positions[rank] = position;
+    offsets[rank] = last = offset;
+  }
+  return { positions, offsets };
+}
+
+/** A radix sort, which takes a fifth of the time of a comparison sort on a large pack. */
+export function computePackOrder(index: PackIndex): PackOrder {
+  const { count } = index;
+  const make = (): PackOrder => ({ positions: new Uint32Array(count), offsets: new Float64Array(count) });
+  let from = make();
+  let to = make();
+  let largest = 0;
+  for (let position = 0; position < count; position++) {
+    from.positions[position] = position;
+    largest = Math.max(largest, (from.offsets[position] = index.offsetAt(position)));
+  }
+  for (let scale = 1; scale <= largest && count > 1; scale *= RADIX) {
+    distribute(from, to, 1 / scale);
+    [from, to] = [to, from];
+  }
+  return from;
+}
+
+function distribute({ offsets, positions }: PackOrder, to: PackOrder, scale: number): void {
+  // The mask keeps only low bits, which survive the conversion to 32 bits whatever the offset.
+  const starts = new Uint32Array(RADIX + 1);
+  for (let i = 0; i < offsets.length; i++) starts[((offsets[i] * scale) & (RADIX - 1)) + 1]++;
+  for (let digit = 0; digit < RADIX; digit++) starts[digit + 1] += starts[digit];
+  for (let i = 0; i < offsets.length; i++) {
+    const rank = starts[(offsets[i] * scale) & (RADIX - 1)]++;
+    to.offsets[rank] = offsets[i];
+    to.positions[rank] = positions[i];
+  }
+}

@@ -1,0 +1,95 @@
+// A fanout table and the sorted ids that it points into, searched where they lie.
+//
+//   fanout   256 x uint32: entry b counts the ids whose first byte is at most b
+import { compareIds } from '../object-id';
+import { uint32At, type IndexFile } from './index-file';
+
+export const FANOUT_BYTES = 256 * 4;
+
+/** Checks a fanout table, and returns the number of ids. */
+export function fanoutCount(file: IndexFile, fanoutAt: number): number {
+  let count = 0;
+  for (let at = fanoutAt; at < fanoutAt + FANOUT_BYTES; at += 4) {
+    const next = uint32At(file.bytes, at);
+    if (next < count) throw file.corrupt('its fanout table decreases', at);
+    count = next;
+  }
+  return count;
+}
+
+/** The three bytes after an id's first, which the fanout has already narrowed down. */
+function keyAt(bytes: Uint8Array, at: number): number {
+  return (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3];
+}
+
+export class SortedIds {
+  readonly bytes: Buffer;
+  private readonly idLength: number;
+
+  constructor(
+    file: IndexFile,
+    readonly count: number,
+    private readonly fanoutAt: number,
+    private readonly idsAt: number,
+    private readonly stride: number,
+  ) {
+    this.bytes = file.bytes;
+    this.idLength = file.idLength;
+  }
+
+  /** Where in `bytes` the id at `position` lies. */
+  at(position: number): number {
+    return this.idsAt + position * this.stride;
+  }
+
+  hex(position: number): string {
+    return this.bytes.toString('hex', this.at(position), this.at(position) + this.idLength);
+  }
+
+  /** The position of the id at `id[at]`, or -1. */
+  find(id: Uint8Array, at: number): number {
+    const position = this.lowerBound(id, at);
+    const found =
+      position < this.count && compareIds(this.bytes, this.at(position), id, at, this.idLength) === 0;
+    return found ? position : -1;
+  }
+
+  /** The ids that start with `prefix`, which is lower-case hex. */
+  withPrefix(prefix: string): string[] {
+    const lowest = Buffer.from(prefix.padEnd(this.idLength * 2, '0'), 'hex');
+    const ids: string[] = [];
+    for (let position = this.lowerBound(lowest, 0); position < this.count; position++) {
+      const id = this.hex(position);
+      if (!id.startsWith(prefix)) break;
+      ids.push(id);
+    }
+    return ids;
+  }
+
+  /** The first position whose id is not below `id[at]`. */
+  private lowerBound(id: Uint8Array, at: number): number {
+    const { bytes, idLength } = this;
+    const fanout = this.fanoutAt + id[at] * 4;
+    let low = id[at] === 0 ? 0 : uint32At(bytes, fanout - 4);
+    let high = Math.min(uint32At(bytes, fanout), this.count);
+    const key = keyAt(id, at);
+    let lowKey = 0;
+    let highKey = 1 << 24;
+    // Ids are uniform, so a few guesses by proportion touch far fewer cache lines and pages than
+    // halving does. Halving then takes over, in case they are not.
+    for (let guesses = 4; low < high; guesses--) {
+      const share = guesses > 0 && lowKey <= key && key < highKey ? (key - lowKey) / (highKey - lowKey) : 0.5;
+      const middle = low + Math.floor((high - low) * share);
+      const middleAt = this.at(middle);
+      const middleKey = keyAt(bytes, middleAt);
+      if ((middleKey - key || compareIds(bytes, middleAt, id, at, idLength)) < 0) {
+        low = middle + 1;
+        lowKey = middleKey;
+      } else {
+        high = middle;
+        highKey = middleKey + 1;
+      }
+    }
+    return low;
+  }
+}

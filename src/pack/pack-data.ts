@@ -1,0 +1,84 @@
+// The bytes of a pack, without its index.
+//
+//   PACK | version (2 or 3) | count | entries | checksum of all before it
+import type { Backend, Region } from '../backend/backend';
+import { Failure } from '../backend/ops';
+import { fileError, type PacklensError } from '../errors';
+import { uint32At } from '../pack-index/index-file';
+import { PACK_HEADER_BYTES, type EntryHeader } from './entry';
+
+const SIGNATURE = 0x5041434b;
+
+const FAILURES: Record<Failure, string> = {
+  [Failure.BadStream]: 'the zlib stream is damaged',
+  [Failure.Truncated]: 'the zlib stream is cut short',
+  [Failure.WrongSize]: 'the zlib stream does not inflate to the size that its header states',
+  [Failure.BadDelta]: 'the delta is malformed',
+  [Failure.Unreadable]: 'the file was truncated or removed while in use',
+  [Failure.NoMemory]: 'there is not enough memory to read this',
+  [Failure.Cancelled]: 'the read was stopped',
+};
+
+/** The error for an operation that failed on the bytes at `offset` in `file`. */
+export function failureError(failure: Failure, file: string, offset: number): PacklensError {
+  const code =
+    failure === Failure.NoMemory ? 'LIMIT_EXCEEDED' : failure === Failure.Cancelled ? 'CLOSED' : 'CORRUPT';
+  return fileError(code, file, FAILURES[failure], offset);
+}
+
+/** Keys are never reused, so nothing cached for one pack can answer for another. */
+let nextKey = 0;
+
+export class PackData {
+  readonly count: number;
+  /** Where the entries end and the checksum begins. */
+  readonly end: number;
+  /** `key + offset` names an entry among those of all packs. */
+  readonly key: number = nextKey;
+
+  constructor(
+    readonly backend: Backend,
+    readonly path: string,
+    readonly region: Region,
+    readonly idLength: number,
+  ) {
+    nextKey += region.size;
+    this.end = region.size - idLength;
+    if (this.end < PACK_HEADER_BYTES) throw this.corrupt(`is too short for a pack (${region.size} bytes)`);
+    const header = this.peek(0);
+    if (uint32At(header, 0) !== SIGNATURE) throw this.corrupt('is not a pack', 0);
+    const version = uint32At(header, 4);
+    if (version !== 2 && version !== 3) {
+      throw fileError('UNSUPPORTED', path, `pack version ${version} is not supported`, 4);
+    }
+    this.count = uint32At(header, 8);
+  }
+
+  /** The checksum that the pack ends with. */
+  checksum(): Buffer {
+    return Buffer.from(this.peek(this.end).subarray(0, this.idLength));
+  }
+
+  /** Fills in `entry`. A ref-delta's base id stays in `backend.peeked` until the next peek. */
+  readEntry(offset: number, entry: EntryHeader): void {
+    if (!(offset >= PACK_HEADER_BYTES && offset < this.end)) {
+      throw this.corrupt(`is outside the entries, which end at ${this.end}`, offset);
+    }
+    const fault = entry.parse(this.peek(offset), offset, this.end, this.idLength);
+    if (fault !== undefined) throw this.corrupt(fault, offset);
+  }
+
+  /** The base id of the ref-delta that `readEntry` has just read. */
+  baseId(entry: EntryHeader): Buffer {
+    return Buffer.from(this.backend.peeked.subarray(entry.baseIdAt, entry.baseIdAt + this.idLength));
+  }
+
+  corrupt(reason: string, offset?: number): PacklensError {
+    return fileError('CORRUPT', this.path, reason, offset);
+  }
+
+  private peek(offset: number): Buffer {
+    if (!this.region.peek(offset)) throw failureError(Failure.Unreadable, this.path, offset);
+    return this.backend.peeked;
+  }
+}

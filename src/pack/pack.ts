@@ -1,0 +1,162 @@
+// A pack with its index. Each file is opened when it is first needed.
+import type { Backend } from '../backend/backend';
+import { fileError, PacklensError } from '../errors';
+import { compareIds } from '../object-id';
+import { TypeCode } from '../object-type';
+import { IndexFile } from '../pack-index/index-file';
+import { PackIndex } from '../pack-index/pack-index';
+import { computePackOrder, rankOf, readPackOrder, type PackOrder } from '../pack-index/pack-order';
+import type { EntryHeader } from './entry';
+import { PackData } from './pack-data';
+
+/** The stored bytes of an entry, and what the index says of them. */
+export interface EntryExtent {
+  position: number;
+  length: number;
+}
+
+export class Pack {
+  private openIndex: PackIndex | undefined;
+  private openData: PackData | undefined;
+  private knownOrder: PackOrder | undefined;
+  /** Remembered so that a damaged file is not opened again for every lookup. */
+  private indexFailure: unknown;
+  private users = 1;
+
+  /** `stem` is the path without an extension. */
+  constructor(
+    private readonly backend: Backend,
+    readonly stem: string,
+    private readonly idLength: number,
+  ) {}
+
+  /** A pack that is already open, and has no files beside it. */
+  static of(data: PackData, index: PackIndex): Pack {
+    const pack = new Pack(data.backend, data.path, data.idLength);
+    pack.openData = data;
+    pack.openIndex = index;
+    pack.knownOrder = computePackOrder(index);
+    return pack;
+  }
+
+  get index(): PackIndex {
+    return this.openIndex ?? this.loadIndex();
+  }
+
+  get data(): PackData {
+    return this.openData ?? this.loadData();
+  }
+
+  get order(): PackOrder {
+    return (this.knownOrder ??= this.loadOrder());
+  }
+
+  get bytesOpen(): number {
+    return (this.openIndex?.file.size ?? 0) + (this.openData?.region.size ?? 0);
+  }
+
+  /** Like `PackData.readEntry`, but also finds a ref-delta's base if it is in this pack. */
+  readEntry(offset: number, entry: EntryHeader): void {
+    this.data.readEntry(offset, entry);
+    if (entry.type === TypeCode.RefDelta)
+      entry.baseOffset = this.index.find(this.backend.peeked, entry.baseIdAt);
+  }
+
+  /** Undefined if no entry starts at `offset`. */
+  extentAt(offset: number): EntryExtent | undefined {
+    const { offsets, positions } = this.order;
+    const rank = rankOf(offsets, offset);
+    if (rank < 0) return undefined;
+    const end = rank + 1 < offsets.length ? offsets[rank + 1] : this.data.end;
+    return { position: positions[rank], length: end - offset };
+  }
+
+  idAt(offset: number): string | undefined {
+    const extent = this.extentAt(offset);
+    return extent && this.index.ids.hex(extent.position);
+  }
+
+  /** Lets the next use try again to open an index that failed. */
+  forgetFailure(): void {
+    this.indexFailure = undefined;
+  }
+
+  /** Keeps the files open, even if they leave their folder, until a matching `release`. */
+  retain(): this {
+    this.users++;
+    return this;
+  }
+
+  release(): void {
+    if (--this.users > 0) return;
+    this.openIndex?.file.close();
+    this.openData?.region.release();
+    this.openIndex = this.openData = this.knownOrder = undefined;
+  }
+
+  private assertOpen(): void {
+    if (this.users <= 0) throw fileError('IO', `${this.stem}.pack`, 'was removed while in use');
+  }
+
+  private loadIndex(): PackIndex {
+    this.assertOpen();
+    if (this.indexFailure) throw this.indexFailure;
+    try {
+      this.openIndex = IndexFile.open(
+        this.backend,
+        `${this.stem}.idx`,
+        this.idLength,
+        (file) => new PackIndex(file),
+      );
+      return this.openIndex;
+    } catch (error) {
+      throw (this.indexFailure = error);
+    }
+  }
+
+  private loadData(): PackData {
+    const { index, idLength } = this;
+    const path = `${this.stem}.pack`;
+    const region = this.backend.openFile(path);
+    try {
+      const data = new PackData(this.backend, path, region, idLength);
+      if (data.count !== index.count) {
+        throw data.corrupt(`has ${data.count} objects, but its index lists ${index.count}`, 8);
+      }
+      if (compareIds(data.checksum(), 0, index.file.bytes, index.packChecksumAt, idLength) !== 0) {
+        throw data.corrupt(
+          'does not end in the checksum that its index names: it is truncated, or another pack',
+          data.end,
+        );
+      }
+      return (this.openData = data);
+    } catch (error) {
+      region.release();
+      throw error;
+    }
+  }
+
+  /** Reads the .rev file, and throws if it is absent or wrong. */
+  readReverseIndex(check?: (file: IndexFile) => void): PackOrder {
+    return IndexFile.open(this.backend, `${this.stem}.rev`, this.idLength, (file) => {
+      const order = readPackOrder(file, this.index);
+      check?.(file);
+      file.close();
+      return order;
+    });
+  }
+
+  private loadOrder(): PackOrder {
+    const { index } = this;
+    let order: PackOrder | undefined;
+    try {
+      // Sorting a few entries is quicker than opening a file.
+      if (index.count > 64) order = this.readReverseIndex();
+    } catch (error) {
+      if (!(error instanceof PacklensError)) throw error;
+    }
+    order ??= computePackOrder(index);
+    index.file.assertIntact();
+    return order;
+  }
+}
