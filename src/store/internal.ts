@@ -10,6 +10,8 @@ export interface InternalStoreOptions extends StoreOptions {
   alternates?: readonly string[];
   /** Hears of what git only warns about, such as an alternate that is gone. No `error: ` prefix. */
   onWarning?: (message: string) => void;
+  /** Asked when an object is missing and no pack shows a promisor remote. */
+  isPartialClone?: () => boolean;
 }
 
 /** How an object is stored: `%(objectsize:disk)` and `%(deltabase)`. */

@@ -1,0 +1,160 @@
+// Lists of ids, answered in order. Each round of requests has two stages:
+//
+//   1. the entries that its chains need, and that the base window lacks, are inflated once each
+//   2. each object is composed from its chain, straight into its place in a slab
+//
+// Requests of one delta family share their links in the window, within a round and across rounds,
+// so nothing needs sorting and no result waits in memory. Stage 1 of the next round overlaps stage 2.
+import { TypeCode } from '../../object-type';
+import { BaseWindow } from '../base-window';
+import { ChainLoader, Chains, checksHashes, Loading, Refusal } from '../chain-loader';
+import type { Frame } from '../internal';
+import type { Sources } from '../sources';
+import type { BulkRun, Steps } from './run';
+import type { Slab } from './slab';
+
+const ROUND_REQUESTS = 4096;
+const ROUND_LINKS = 1 << 18;
+/** A list of stage 1 is submitted at either size, so that threads start while planning goes on. */
+const LOADING_OPS = 512;
+const LOADING_BYTES = 192 << 10;
+
+class Round {
+  /** The index of its first request in the list. */
+  first = 0;
+  count = 0;
+  readonly chains = new Chains();
+  /** Request `i` has the records from `bounds[i]` to `bounds[i + 1]`: none if it is not delivered. */
+  readonly bounds = new Int32Array(ROUND_REQUESTS + 1);
+  readonly depths = new Int32Array(ROUND_REQUESTS);
+  readonly hashed = new Uint8Array(ROUND_REQUESTS);
+  readonly loadings: Loading[] = [];
+}
+
+export class ManyReader {
+  private readonly loader: ChainLoader;
+  private readonly rounds = [new Round(), new Round()];
+  private readonly spareLoadings: Loading[] = [];
+
+  /** `expected` is the number of requests, if it is known. A few do not need the whole budget. */
+  constructor(
+    private readonly run: BulkRun,
+    private readonly sources: Sources,
+    expected = Infinity,
+  ) {
+    const { settings } = run;
+    const window = new BaseWindow(
+      settings.backend,
+      Math.min(settings.windowBytes, (expected + 64) * (128 << 10)),
+      2,
+    );
+    run.onEnd(() => window.region.release());
+    this.loader = new ChainLoader(settings, window);
+  }
+
+  /** If its steps are abandoned, the run must end: lists are still in flight. */
+  *read(ids: Buffer, count: number, frame: Frame): Steps<Slab> {
+    const { run } = this;
+    const flying: Slab[] = [];
+    let [round, following] = this.rounds;
+    this.sources.upkeep();
+    this.plan(round, ids, 0, count);
+    while (round.count > 0) {
+      for (const loading of round.loadings.splice(0)) {
+        yield* run.finish(loading.ops);
+        loading.settle(this.loader.window, run.settings.maxObjectSize);
+        this.spareLoadings.push(loading);
+      }
+      let request = 0;
+      const launch = (): void => {
+        while (request < round.count && flying.length < run.depth) {
+          const slab = run.takeSlab(frame);
+          request = this.fill(slab, round, request, ids);
+          run.pool.submit(slab.ops);
+          flying.push(slab);
+        }
+      };
+      launch();
+      this.plan(following, ids, round.first + round.count, count);
+      for (let slab = flying.shift(); slab; slab = flying.shift()) {
+        this.settle(slab, yield* run.finish(slab.ops));
+        launch();
+        yield slab;
+        run.giveBack(slab);
+      }
+      [round, following] = [following, round];
+    }
+  }
+
+  /** Stage 1. */
+  private plan(round: Round, ids: Buffer, first: number, total: number): void {
+    const { loader, run } = this;
+    const { finder } = this.sources;
+    const { chains, bounds } = round;
+    const limit = Math.min(ROUND_REQUESTS, total - first);
+    let loading = this.spareLoadings.pop() ?? new Loading();
+    let request = 0;
+    chains.end = 0;
+    if (limit > 0) loader.window.beginRound();
+    for (; request < limit && chains.end < ROUND_LINKS; request++) {
+      if (finder.find(ids, (first + request) * run.settings.idLength)) {
+        // A chain that even an empty round has no room for is left to single reads.
+        if (loader.load(finder.pack, finder.offset, chains, loading) === Refusal.NoRoom && chains.end > 0)
+          break;
+        round.depths[request] = loader.depth;
+        round.hashed[request] = Number(checksHashes(run.settings, finder.pack));
+      }
+      bounds[request + 1] = chains.end;
+      if (loading.ops.count >= LOADING_OPS || loading.bytes >= LOADING_BYTES) {
+        this.submit(round, loading);
+        loading = this.spareLoadings.pop() ?? new Loading();
+      }
+    }
+    if (loading.ops.count > 0) this.submit(round, loading);
+    else this.spareLoadings.push(loading);
+    round.first = first;
+    round.count = request;
+  }
+
+  private submit(round: Round, loading: Loading): void {
+    this.run.pool.submit(loading.ops);
+    round.loadings.push(loading);
+  }
+
+  /** Stage 2, for as many requests as fit. Returns the first that did not. */
+  private fill(slab: Slab, round: Round, request: number, ids: Buffer): number {
+    const { loader } = this;
+    const { idLength, counters } = this.run.settings;
+    const { records } = round.chains;
+    for (; request < round.count && !slab.isFull; request++) {
+      const start = round.bounds[request];
+      const end = round.bounds[request + 1];
+      const size = start < end ? loader.sizeOf(records, start, end) : -1;
+      let item: number;
+      if (size < 0) {
+        item = slab.addItem(TypeCode.None, 0, 0, -1);
+      } else {
+        const type = loader.window.type(records[end - 1]);
+        const offset = slab.place(type, size, true);
+        if (offset < 0) break;
+        item = slab.addItem(
+          type,
+          size,
+          offset,
+          loader.expand(records, start, end, slab.ops, slab.region.id, offset),
+        );
+        if (round.hashed[request]) slab.planHash(item);
+        counters.countRead(round.depths[request]);
+      }
+      slab.setId(item, ids, (round.first + request) * idLength);
+    }
+    return request;
+  }
+
+  private settle(slab: Slab, failures: number): void {
+    for (let item = 0; failures > 0 && item < slab.count; item++) {
+      if (slab.tags[item] >= 0 && slab.ops.result(slab.tags[item]) < 0) slab.types[item] = TypeCode.None;
+    }
+    if (this.run.settings.verify !== 'none') slab.checkHashes();
+  }
+}

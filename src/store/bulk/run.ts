@@ -1,0 +1,132 @@
+// What one bulk read holds: threads, memory and packs. Ending it gives all of them back.
+import type { Pool } from '../../backend/backend';
+import { OpList } from '../../backend/ops';
+import type { Frame } from '../internal';
+import { checkThreads, type Settings } from '../settings';
+import type { BulkOptions } from '../types';
+import { Slab } from './slab';
+
+/**
+ * A bulk read yields its batches, and also each list that it is about to wait for. An asynchronous
+ * driver awaits that list first; a synchronous one just lets the read block.
+ */
+export type Steps<T, R = void> = Generator<T | OpList, R, void>;
+
+export function checkSignal(signal: unknown): AbortSignal | undefined {
+  if (signal === undefined || typeof (signal as AbortSignal | null)?.throwIfAborted === 'function') {
+    return signal as AbortSignal | undefined;
+  }
+  throw new TypeError(`Expected signal to be an AbortSignal, received ${String(signal)}`);
+}
+
+/** The part of a store that its runs need. */
+export interface RunOwner {
+  readonly settings: Settings;
+  readonly runs: Set<BulkRun>;
+  assertOpen(): void;
+}
+
+export class BulkRun {
+  readonly settings: Settings;
+  readonly threads: number;
+  /** How many lists to keep in flight, so that no thread waits for the planner. */
+  readonly depth: number;
+  readonly pool: Pool;
+  private readonly signal: AbortSignal | undefined;
+  private readonly spareSlabs: Slab[] = [];
+  private endings: (() => void)[] = [];
+
+  constructor(
+    private readonly owner: RunOwner,
+    options: Pick<BulkOptions, 'threads' | 'signal'> = {},
+  ) {
+    this.settings = owner.settings;
+    this.signal = options.signal;
+    this.check();
+    this.threads =
+      checkThreads(options.threads) ??
+      this.settings.threads ??
+      process.getBuiltinModule('node:os').availableParallelism();
+    this.depth = this.threads === 1 ? 1 : this.threads * 2;
+    this.pool = this.settings.backend.openPool(this.threads);
+    owner.runs.add(this);
+  }
+
+  /** Throws if the store was closed or the signal aborted. Call it after control was given away. */
+  check(): void {
+    this.owner.assertOpen();
+    this.signal?.throwIfAborted();
+  }
+
+  onEnd(ending: () => void): void {
+    this.endings.push(ending);
+  }
+
+  /** Calls `wake` when the run ends or its signal aborts. */
+  onStop(wake: () => void): void {
+    this.signal?.addEventListener('abort', wake);
+    this.onEnd(() => {
+      this.signal?.removeEventListener('abort', wake);
+      wake();
+    });
+  }
+
+  takeSlab(frame: Frame): Slab {
+    const spare = this.spareSlabs.pop();
+    if (spare) return spare.reset(frame);
+    const slab = new Slab(this.settings);
+    this.onEnd(() => slab.region.release());
+    return slab.reset(frame);
+  }
+
+  giveBack(slab: Slab): void {
+    this.spareSlabs.push(slab);
+  }
+
+  /** Waits for a list that was submitted, and gives its number of failures. */
+  *finish(ops: OpList): Steps<never, number> {
+    yield ops;
+    return this.pool.finish(ops);
+  }
+
+  /** Drives `steps` on this thread. */
+  *blocking<T>(steps: Steps<T>): Generator<T, void, void> {
+    for (const step of steps) {
+      if (step instanceof OpList) continue;
+      yield step;
+      this.check();
+    }
+  }
+
+  /** Drives `steps` with the work off the event loop. */
+  async *awaiting<T>(steps: Steps<T>): AsyncGenerator<T, void, void> {
+    this.check();
+    for (const step of steps) {
+      if (step instanceof OpList) await this.pool.whenDone(step);
+      else yield step;
+      this.check();
+    }
+  }
+
+  end(): void {
+    if (!this.owner.runs.delete(this)) return;
+    this.pool.close();
+    for (const ending of this.endings) ending();
+    this.endings = [];
+    this.spareSlabs.length = 0;
+  }
+}
+
+/** The batches of a read that has a run to itself. */
+export function* batchesOf<T>(
+  owner: RunOwner,
+  options: BulkOptions | undefined,
+  read: (run: BulkRun) => Steps<T>,
+): Generator<T, void, void> {
+  const run = new BulkRun(owner, options);
+  try {
+    yield* run.blocking(read(run));
+  } finally {
+    run.end();
+  }
+}

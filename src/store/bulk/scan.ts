@@ -1,0 +1,139 @@
+// Each object of a store once, by walking every delta tree from its root.
+import { typeCode, TypeCode, type ObjectType } from '../../object-type';
+import { DeltaForest, Parent } from '../../pack/delta-forest';
+import type { Pack } from '../../pack/pack';
+import { checksCrcs, checksHashes } from '../chain-loader';
+import type { Frame } from '../internal';
+import type { ObjectReader } from '../object-reader';
+import { orNothing } from '../pack-folder';
+import { checkChoice, checkInteger } from '../settings';
+import type { ScanOptions } from '../types';
+import type { BulkRun, Steps } from './run';
+import type { Slab } from './slab';
+import { takeSnapshot } from './snapshot';
+import { Tour, type Segment } from './tour';
+import { walk } from './walk';
+
+const TYPES: readonly ObjectType[] = ['commit', 'tree', 'blob', 'tag'];
+const ALL_TYPES = 0b11110;
+
+export interface Selection {
+  /** A bit for each type code. */
+  types: number;
+  shard: { index: number; count: number };
+}
+
+export function checkSelection({ types, shard }: ScanOptions): Selection {
+  if (types !== undefined && !Array.isArray(types)) {
+    throw new TypeError(`Expected types to be an array, received ${String(types)}`);
+  }
+  const count = shard === undefined ? 1 : checkInteger('shard.count', shard?.count, 1, 2 ** 20);
+  return {
+    types: (types ?? TYPES).reduce(
+      (bits, type) => bits | (1 << typeCode(checkChoice('types', type, TYPES))),
+      0,
+    ),
+    shard: { count, index: shard === undefined ? 0 : checkInteger('shard.index', shard.index, 0, count - 1) },
+  };
+}
+
+export function forestOf(pack: Pack): DeltaForest {
+  const forest = new DeltaForest(pack.data, pack.order.offsets);
+  forest.readHeaders(pack, 0, forest.count);
+  forest.link();
+  return forest;
+}
+
+export function* scan(run: BulkRun, reader: ObjectReader, selection: Selection, frame: Frame): Steps<Slab> {
+  const { settings } = run;
+  const { types, shard } = selection;
+  const { packs, owned, singles, failure } = takeSnapshot(reader.sources, run);
+  const unwalked = singles.filter((id) => parseInt(id.slice(0, 6), 16) % shard.count === shard.index);
+  const dealer = new Dealer(shard);
+
+  function* segments(): Generator<Segment, void, void> {
+    for (const [number, pack] of packs.entries()) {
+      const forest = forestOf(pack);
+      const { positions } = pack.order;
+      const wanted = pick(forest, positions, owned[number], types);
+      if (shard.count > 1) dealer.deal(forest, wanted);
+      // An entry that leads to no root in its pack is left to single reads, which look further.
+      for (
+        let rank = forest.types.indexOf(TypeCode.None);
+        rank >= 0;
+        rank = forest.types.indexOf(TypeCode.None, rank + 1)
+      ) {
+        if (wanted[rank] === 1) unwalked.push(pack.index.ids.hex(positions[rank]));
+        wanted[rank] = 0;
+      }
+      yield* new Tour(forest, wanted, pack).segments();
+    }
+  }
+  const supply = segments();
+  const checks = (pack: Pack | undefined): { crc: boolean; hash: boolean } => ({
+    crc: checksCrcs(settings, pack as Pack),
+    hash: checksHashes(settings, pack as Pack),
+  });
+  yield* walk(run, () => supply.next().value ?? undefined, checks, frame);
+
+  const slab = run.takeSlab(frame);
+  for (const hex of unwalked) {
+    // One whose type cannot be read is passed on all the same, for its read to name the fault.
+    const type = types === ALL_TYPES ? undefined : orNothing(() => reader.info(hex))?.type;
+    if (type !== undefined && !(types & (1 << type))) continue;
+    slab.setId(slab.addItem(TypeCode.None, 0, 0, 0), Buffer.from(hex, 'hex'), 0);
+    if (!slab.isFull) continue;
+    yield slab;
+    slab.reset(frame);
+  }
+  if (slab.count > 0) yield slab;
+  if (failure) throw failure;
+}
+
+function pick(forest: DeltaForest, positions: Uint32Array, owned: Uint8Array, types: number): Uint8Array {
+  const wanted = new Uint8Array(forest.count);
+  const typesOrUnknown = types | (1 << TypeCode.None);
+  for (let rank = 0; rank < wanted.length; rank++) {
+    wanted[rank] = owned[positions[rank]] & (typesOrUnknown >> forest.types[rank]);
+  }
+  return wanted;
+}
+
+/** Gives whole families to shards, each to the one that has had the least work so far. */
+class Dealer {
+  /** A heap of shards by their load. */
+  private readonly shards: { index: number; load: number }[];
+
+  constructor(private readonly shard: Selection['shard']) {
+    this.shards = Array.from({ length: shard.count }, (_, index) => ({ index, load: 0 }));
+  }
+
+  /** Clears `wanted` for the families of other shards. It goes by the pack alone, not by `wanted`. */
+  deal({ parents, lengths, topDown }: DeltaForest, wanted: Uint8Array): void {
+    const members = new Int32Array(wanted.length).fill(1);
+    for (let i = topDown.length - 1; i >= 0; i--) {
+      if (parents[topDown[i]] > Parent.None) members[parents[topDown[i]]] += members[topDown[i]];
+    }
+    const ours = new Uint8Array(wanted.length);
+    for (const rank of topDown) {
+      const parent = parents[rank];
+      // Inflating a byte costs some thirty times what copying it does, and an entry as much as a page.
+      const cost = lengths[rank] * (30 + members[rank]) + members[rank] * 30_000;
+      ours[rank] = parent >= 0 ? ours[parent] : Number(this.assign(cost) === this.shard.index);
+      wanted[rank] &= ours[rank];
+    }
+  }
+
+  private assign(cost: number): number {
+    const { shards } = this;
+    const lightest = shards[0];
+    lightest.load += cost;
+    for (let at = 0, child = 1; child < shards.length; at = child, child = 2 * at + 1) {
+      if (child + 1 < shards.length && shards[child + 1].load < shards[child].load) child++;
+      if (shards[child].load >= lightest.load) break;
+      shards[at] = shards[child];
+      shards[child] = lightest;
+    }
+    return lightest.index;
+  }
+}

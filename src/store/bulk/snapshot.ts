@@ -1,0 +1,104 @@
+// All that a store holds at one moment, with each object assigned to one of its copies.
+import { PacklensError } from '../../errors';
+import { compareIds } from '../../object-id';
+import { IdTable } from '../../pack-index/id-table';
+import type { Pack } from '../../pack/pack';
+import { looseIds } from '../loose';
+import type { Sources } from '../sources';
+import type { BulkRun } from './run';
+
+export interface Snapshot {
+  /** In an order that depends only on their names, so that every process splits a scan alike. */
+  packs: Pack[];
+  /** For each pack, by index position: 1 where it is the copy that stands for its object. */
+  owned: Uint8Array[];
+  /** The objects that none of those packs holds: loose ones, and those of packs that will not open. */
+  singles: string[];
+  /** Damage that may hide objects. Report it once all the rest has been delivered. */
+  failure: PacklensError | undefined;
+}
+
+/** Retains the packs until `run` ends, so that a repack cannot take them away. */
+export function takeSnapshot(sources: Sources, run: BulkRun): Snapshot {
+  const { packs, unpacked, failure } = sources.whileUnchanged(() => survey(sources, run.settings.idLength));
+  for (const pack of packs) pack.retain();
+  run.onEnd(() => packs.forEach((pack) => pack.release()));
+
+  // The largest pack keeps all that it has, so only the others need a table.
+  const largest = packs.reduce((a, b) => (b.index.count > a.index.count ? b : a), packs[0]);
+  const others = packs.filter((pack) => pack !== largest);
+  const table = new IdTable(others.map((pack) => pack.index));
+  let other = 0;
+  const owned = packs.map((pack) =>
+    pack === largest ? distinct(pack) : unclaimed(pack, largest, table, other++),
+  );
+  const singles = [...new Set(unpacked)].filter((hex) => {
+    const id = Buffer.from(hex, 'hex');
+    return !largest || (largest.index.find(id, 0) < 0 && !table.find(id, 0));
+  });
+  for (const pack of packs) pack.index.file.assertIntact();
+  return { packs, owned, singles, failure };
+}
+
+export function packsByName({ folders, packs }: Sources): Pack[] {
+  if (folders.length === 0) return packs;
+  return folders.flatMap((folder) => folder.packs.toSorted((a, b) => (a.stem < b.stem ? -1 : 1)));
+}
+
+function survey(
+  sources: Sources,
+  idLength: number,
+): Omit<Snapshot, 'owned' | 'singles'> & { unpacked: string[] } {
+  const packs: Pack[] = [];
+  const unpacked: string[][] = [];
+  let failure = sources.folders.find((folder) => folder.failure)?.failure;
+  const attempt = (action: () => void): PacklensError | undefined => {
+    try {
+      action();
+      return undefined;
+    } catch (error) {
+      if (!(error instanceof PacklensError)) throw error;
+      sources.suspect(error);
+      return error;
+    }
+  };
+  for (const pack of packsByName(sources)) {
+    const unlisted = attempt(() => pack.index.file.assertChecksum());
+    failure ??= unlisted;
+    if (unlisted) continue;
+    if (!attempt(() => pack.data)) packs.push(pack);
+    else
+      unpacked.push(Array.from({ length: pack.index.count }, (_, position) => pack.index.ids.hex(position)));
+  }
+  for (const { objectsDir } of sources.folders) {
+    const unlisted = attempt(() => unpacked.push(looseIds(objectsDir, idLength)));
+    failure ??= unlisted;
+  }
+  return { packs, unpacked: unpacked.flat(), failure };
+}
+
+/** Even one pack may hold an object twice. */
+function distinct({ index }: Pack): Uint8Array {
+  const { ids, count, file } = index;
+  const owned = new Uint8Array(count).fill(1);
+  const { bytes } = ids;
+  for (let position = 1; position < count; position++) {
+    const at = ids.at(position);
+    const before = ids.at(position - 1);
+    // Neighbours share their first bytes, so a later one tells them apart sooner.
+    if (bytes[at + 8] === bytes[before + 8] && compareIds(bytes, at, bytes, before, file.idLength) === 0) {
+      owned[position] = 0;
+    }
+  }
+  return owned;
+}
+
+function unclaimed({ index }: Pack, largest: Pack, table: IdTable, owner: number): Uint8Array {
+  const { ids, count } = index;
+  const owned = new Uint8Array(count);
+  for (let position = 0; position < count; position++) {
+    if (largest.index.ids.find(ids.bytes, ids.at(position)) < 0 && table.add(owner, position))
+      owned[position] = 1;
+  }
+  return owned;
+}

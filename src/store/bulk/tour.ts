@@ -1,0 +1,139 @@
+// The order in which to visit a forest: family by family, each depth first.
+//
+// Among siblings the one with the most descendants comes last. A base can be dropped as its last
+// child is made, so at most log2(n) bases of a family of n are ever held at once.
+import { Parent, type DeltaForest } from '../../pack/delta-forest';
+import type { Pack } from '../../pack/pack';
+
+/** A stretch of work for one lane is about this many entries, or this many bytes of results. */
+const SEGMENT_ENTRIES = 1024;
+const SEGMENT_BYTES = 32 << 20;
+/** Sharing a family means making its ancestors twice, so each share is this many times as long. */
+const MIN_SHARE_PER_ANCESTOR = 16;
+
+/** An object that a segment brings along, because its pack does not hold it by offset. */
+export interface OutsideBase {
+  type: number;
+  data: Buffer;
+  depth: number;
+}
+
+export interface Segment {
+  tour: Tour;
+  ranks: Int32Array;
+  /** This many entries at the start are only ancestors of the rest. */
+  hidden: number;
+  /** By the rank of each delta whose parent is `Outside`. */
+  bases?: Map<number, OutsideBase>;
+}
+
+export class Tour {
+  /** The ranks in the order of the visit. */
+  readonly ranks: Int32Array;
+  /** By rank: the place in `ranks`, and the number of places that the entry's subtree takes. */
+  readonly places: Int32Array;
+  readonly spans: Int32Array;
+  /** By rank: 1 once the entry, or a base of it, could not be read. */
+  readonly failed: Uint8Array;
+  hasFailures = false;
+
+  /** Visits the `wanted` ranks and their ancestors. Without `pack`, ids and CRCs are not known yet. */
+  constructor(
+    readonly forest: DeltaForest,
+    readonly wanted: Uint8Array,
+    readonly pack: Pack | undefined,
+  ) {
+    const { count } = forest;
+    this.spans = new Int32Array(count);
+    this.places = new Int32Array(count);
+    this.failed = new Uint8Array(count);
+    const heaviest = new Int32Array(count).fill(-1);
+    this.ranks = new Int32Array(this.weigh(heaviest));
+    this.arrange(heaviest);
+  }
+
+  fail(rank: number): void {
+    this.failed[rank] = 1;
+    this.hasFailures = true;
+  }
+
+  /** Cuts the whole tour into segments, which lanes can take in any order. */
+  *segments(): Generator<Segment, void, void> {
+    const { ranks, spans, forest } = this;
+    let start = 0;
+    let bytes = 0;
+    for (let place = 0; place < ranks.length;) {
+      const span = spans[ranks[place]];
+      // A root is typically as large as any of its family.
+      const each = forest.lengths[ranks[place]] + 1024;
+      const isHuge = span * each > 4 * SEGMENT_BYTES;
+      if (start < place && (isHuge || place - start >= SEGMENT_ENTRIES || bytes >= SEGMENT_BYTES)) {
+        yield this.segment(start, place, []);
+        start = place;
+        bytes = 0;
+      }
+      if (isHuge) yield* this.shares(place, (start = place + span), Math.ceil((2 * SEGMENT_BYTES) / each));
+      else bytes += span * each;
+      place += span;
+    }
+    if (start < ranks.length) yield this.segment(start, ranks.length, []);
+  }
+
+  private *shares(start: number, end: number, least: number): Generator<Segment, void, void> {
+    const { parents } = this.forest;
+    while (start < end) {
+      const ancestors: number[] = [];
+      for (let rank = parents[this.ranks[start]]; rank > Parent.None; rank = parents[rank])
+        ancestors.push(rank);
+      const length = Math.max(least, (ancestors.length + 1) * MIN_SHARE_PER_ANCESTOR);
+      const stop = start + length * 1.5 > end ? end : start + length;
+      yield this.segment(start, stop, ancestors.reverse());
+      start = stop;
+    }
+  }
+
+  private segment(start: number, end: number, ancestors: number[]): Segment {
+    const ranks = new Int32Array(ancestors.length + end - start);
+    ranks.set(ancestors);
+    ranks.set(this.ranks.subarray(start, end), ancestors.length);
+    return { tour: this, ranks, hidden: ancestors.length };
+  }
+
+  /** Fills in the spans and each entry's heaviest child. Returns the number of entries to visit. */
+  private weigh(heaviest: Int32Array): number {
+    const { spans, wanted } = this;
+    const { parents, topDown } = this.forest;
+    let total = 0;
+    for (let i = topDown.length - 1; i >= 0; i--) {
+      const rank = topDown[i];
+      if (wanted[rank] === 0 && spans[rank] === 0) continue;
+      const span = ++spans[rank];
+      const parent = parents[rank];
+      total++;
+      if (parent < 0) continue;
+      spans[parent] += span;
+      if (heaviest[parent] < 0 || span > spans[heaviest[parent]]) heaviest[parent] = rank;
+    }
+    return total;
+  }
+
+  private arrange(heaviest: Int32Array): void {
+    const { spans, places, ranks } = this;
+    const { parents, topDown } = this.forest;
+    const nextChild = new Int32Array(topDown.length);
+    let nextRoot = 0;
+    for (let i = 0; i < topDown.length; i++) {
+      const rank = topDown[i];
+      const span = spans[rank];
+      if (span === 0) continue;
+      const parent = parents[rank];
+      let place: number;
+      if (parent < 0) place = (nextRoot += span) - span;
+      else if (heaviest[parent] === rank) place = places[parent] + spans[parent] - span;
+      else place = (nextChild[parent] += span) - span;
+      places[rank] = place;
+      ranks[place] = rank;
+      nextChild[rank] = place + 1;
+    }
+  }
+}

@@ -1,0 +1,119 @@
+// Loose objects: objects/<2 hex digits>/<the rest>, each one zlib stream of a header and the bytes.
+import { readdirSync, statSync } from 'node:fs';
+import { allocateBuffer, type Region } from '../backend/backend';
+import { CALLER, Op, OpList } from '../backend/ops';
+import { fileError, ioError, isAbsent } from '../errors';
+import { isPlausible } from '../pack/entry';
+import { failureError } from '../pack/pack-data';
+import type { WholeCopy } from './copy';
+import { inflateExactly, inflateStream } from './inflate-stream';
+import { MAX_HEADER_BYTES, parseHeader, type RawObject, type TypedSize } from './object-header';
+import { tooLarge, type Settings } from './settings';
+import type { Work } from './work';
+
+/** In a zlib stream's second byte. git never sets it. */
+const PRESET_DICTIONARY = 0x20;
+
+const headerInput = Buffer.alloc(1024);
+const headerOutput = Buffer.alloc(MAX_HEADER_BYTES);
+
+/** The names in a folder. One that is not there has none. */
+export function listFolder(path: string): string[] {
+  try {
+    return readdirSync(path);
+  } catch (error) {
+    if (isAbsent(error)) return [];
+    throw ioError(path, error);
+  }
+}
+
+/** The ids of the loose objects in `objectsDir` that start with `prefix`, which is empty or 2+ digits. */
+export function looseIds(objectsDir: string, idLength: number, prefix = ''): string[] {
+  const folders = prefix
+    ? [prefix.slice(0, 2)]
+    : listFolder(objectsDir).filter((name) => /^[0-9a-f]{2}$/.test(name));
+  return folders
+    .flatMap((folder) => listFolder(`${objectsDir}/${folder}`).map((name) => folder + name))
+    .filter((id) => id.length === idLength * 2 && id.startsWith(prefix) && /^[0-9a-f]+$/.test(id));
+}
+
+export class LooseObject implements WholeCopy {
+  private constructor(
+    private readonly settings: Settings,
+    readonly path: string,
+    readonly diskSize: number,
+  ) {}
+
+  static find(settings: Settings, objectsDir: string, id: string): LooseObject | undefined {
+    const path = `${objectsDir}/${id.slice(0, 2)}/${id.slice(2)}`;
+    try {
+      const stats = statSync(path, { throwIfNoEntry: false });
+      return stats && new LooseObject(settings, path, stats.size);
+    } catch (error) {
+      if (isAbsent(error)) return undefined;
+      throw ioError(path, error);
+    }
+  }
+
+  info(): TypedSize {
+    const region = this.settings.backend.openFile(this.path);
+    try {
+      return this.readHeader(region);
+    } finally {
+      region.release();
+    }
+  }
+
+  *read(): Work<RawObject> {
+    const { settings } = this;
+    const region = settings.backend.openFile(this.path);
+    try {
+      const { type, size, length } = this.readHeader(region);
+      if (size > settings.maxObjectSize) throw tooLarge(settings, size, this.path);
+      const output = allocateBuffer(length + size);
+      const ops = new OpList();
+      ops.add(Op.Inflate, region.id, 0, region.size, CALLER, 0, output.length);
+      yield { ops, output };
+      this.checkEnd(region, ops.result(0));
+      settings.counters.countInflated(size);
+      return { type, data: output.subarray(length) };
+    } finally {
+      region.release();
+    }
+  }
+
+  *chunks(): Iterable<Buffer> {
+    const { backend } = this.settings;
+    const region = backend.openFile(this.path);
+    try {
+      const { size, length } = this.readHeader(region);
+      const source = { region, start: 0, end: region.size };
+      this.checkEnd(region, yield* inflateExactly(backend, source, length + size, length));
+    } finally {
+      region.release();
+    }
+  }
+
+  private readHeader(region: Region): TypedSize & { length: number } {
+    if (region.size === 0) throw fileError('CORRUPT', this.path, 'is empty', 0);
+    const { backend } = this.settings;
+    const stream = inflateStream(backend, { region, start: 0, end: region.size }, headerInput, headerOutput);
+    const { done, value } = stream.next();
+    stream.return(0);
+    if (done && value < 0) {
+      const wantsDictionary = region.size > 1 && region.peek(0) && backend.peeked[1] & PRESET_DICTIONARY;
+      if (wantsDictionary) throw fileError('CORRUPT', this.path, 'is damaged, or needs a zlib dictionary', 0);
+      throw failureError(value, this.path, 0);
+    }
+    const header = parseHeader(done ? headerOutput.subarray(0, 0) : value);
+    if (typeof header === 'string') throw fileError('CORRUPT', this.path, header, 0);
+    if (isPlausible(header.size, region.size)) return header;
+    throw fileError('CORRUPT', this.path, `claims ${header.size} bytes, more than the file could hold`, 0);
+  }
+
+  /** `end` is where the stream ended, or a `Failure`. */
+  private checkEnd(region: Region, end: number): void {
+    if (end < 0) throw failureError(end, this.path, 0);
+    if (end < region.size) throw fileError('CORRUPT', this.path, 'has garbage after its zlib stream', end);
+  }
+}

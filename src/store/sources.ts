@@ -1,0 +1,221 @@
+// Everywhere that a store's objects lie, while git rewrites the files under it.
+import { isAbsent, PacklensError } from '../errors';
+import type { Pack } from '../pack/pack';
+import { alternatesFile, objectDirectories } from './alternates';
+import { emptyTree, type Copy, type HeldObject } from './copy';
+import { FileStamp } from './file-stamp';
+import { LooseObject } from './loose';
+import { PackFinder } from './pack-finder';
+import { orNothing, PackFolder } from './pack-folder';
+import type { Settings } from './settings';
+
+/** How often a store looks for packs that were deleted, to give their disk space back. */
+export const UPKEEP_MS = 1000;
+/** How many times in a row the packs may change during one operation. */
+const MAX_RESCANS = 100;
+
+export type Origin =
+  | { objectsDir: string; alternates: readonly string[]; onWarning?: (message: string) => void }
+  /** One pack in memory, with the bases that it lacks by id. */
+  | { pack: Pack; bases: ReadonlyMap<string, HeldObject> };
+
+function neverSettled(): PacklensError {
+  return new PacklensError('IO', `the packs changed ${MAX_RESCANS} times during one read`);
+}
+
+export class Sources {
+  folders: PackFolder[] = [];
+  packs: Pack[] = [];
+  finder!: PackFinder;
+  private alternatesStamps: FileStamp[] = [];
+  private readonly warned = new Set<string>();
+  private lastUpkeep = Date.now();
+  /** Whether the finder's indexes have all been found sound, which makes its misses certain. */
+  private finderIsCertain = false;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly origin: Origin,
+  ) {
+    if ('pack' in origin) this.rebuild();
+    else this.refresh();
+  }
+
+  /** Catches up with the disk. True if anything came or went. */
+  refresh(): boolean {
+    let changed = this.refreshFolders();
+    for (const folder of this.folders) changed = folder.refresh() || changed;
+    if (changed) this.rebuild();
+    return changed;
+  }
+
+  /** Cheap enough to call before each read. */
+  upkeep(): void {
+    const now = Date.now();
+    if (Math.abs(now - this.lastUpkeep) < UPKEEP_MS) return;
+    this.lastUpkeep = now;
+    orNothing(() => this.refresh());
+    if (!this.finderIsCertain) for (const pack of this.packs) pack.forgetFailure();
+  }
+
+  /**
+   * Runs `attempt` until it gives a result, or gives none or fails while nothing on disk changes.
+   * git makes an object's new place before it removes the old one, so such a miss is a true one.
+   */
+  *untilSettled<Y, T, N>(attempt: () => Generator<Y, T | undefined, N>): Generator<Y, T | undefined, N> {
+    for (let rescans = 0; rescans < MAX_RESCANS; rescans++) {
+      const { finder } = this;
+      let failure: PacklensError | undefined;
+      try {
+        const result = yield* attempt();
+        if (result !== undefined) return result;
+      } catch (error) {
+        if (!(error instanceof PacklensError) || error.code === 'CLOSED') throw error;
+        failure = error;
+        this.suspect(error);
+      }
+      // A file that vanished may have been loose, which no listing of packs would show.
+      const vanished = failure && isAbsent(failure) && rescans < 3;
+      if (this.refresh() || finder !== this.finder || vanished) continue;
+      if (failure) throw failure;
+      return undefined;
+    }
+    throw neverSettled();
+  }
+
+  /** What `survey` finds during a time in which no pack comes or goes. */
+  whileUnchanged<T>(survey: () => T): T {
+    this.refresh();
+    for (let rescans = 0; rescans < MAX_RESCANS; rescans++) {
+      const result = survey();
+      if (!this.refresh()) return result;
+    }
+    throw neverSettled();
+  }
+
+  /** `untilSettled` for an attempt that has no steps. */
+  settled<T>(attempt: () => T | undefined): T | undefined {
+    // eslint-disable-next-line require-yield
+    const steps = this.untilSettled(function* () {
+      return attempt();
+    });
+    return steps.next().value as T | undefined;
+  }
+
+  /**
+   * Each copy of an object, found lazily. If a file that might hold another cannot be read, that
+   * error follows the last copy: damage must not pass for absence.
+   */
+  *copies(id: Buffer): Generator<Copy, void, void> {
+    const hex = id.toString('hex');
+    const { finder } = this;
+    const first = finder.find(id, 0) ? { pack: finder.pack, offset: finder.offset } : undefined;
+    if (first) yield first;
+
+    const failures: PacklensError[] = [];
+    const attempt = <T>(action: () => T): T | undefined => {
+      try {
+        return action();
+      } catch (error) {
+        if (!(error instanceof PacklensError)) throw error;
+        failures.push(error);
+        return undefined;
+      }
+    };
+    for (const folder of this.folders) {
+      const loose = attempt(() => LooseObject.find(this.settings, folder.objectsDir, hex));
+      if (loose) yield loose;
+      if (folder.failure) failures.push(folder.failure);
+    }
+    const empty = emptyTree(hex);
+    if (empty) yield empty;
+
+    if (first || finder !== this.finder || !this.confirmFinder() || finder.faulted) {
+      for (const pack of this.packs) {
+        const offset = attempt(() => this.findExactly(pack, id)) ?? -1;
+        if (offset >= 0 && !(pack === first?.pack && offset === first.offset)) yield { pack, offset };
+      }
+    }
+    if (failures.length > 0) throw failures[0];
+  }
+
+  /** After a search that found nothing: throws if a damaged file may be the reason. */
+  confirmMiss(): void {
+    for (const { failure } of this.folders) if (failure) throw failure;
+    if (!this.confirmFinder()) for (const pack of this.finder.uncovered) pack.index.file.assertChecksum();
+  }
+
+  /** Like `copies`, for the base of a ref-delta. */
+  *baseCopies(id: Buffer): Generator<Copy, void, void> {
+    const held = 'bases' in this.origin ? this.origin.bases.get(id.toString('hex')) : undefined;
+    if (held) yield held;
+    yield* this.copies(id);
+  }
+
+  /** Lets the next refresh see whether the pack that `error` blames was replaced or removed. */
+  suspect({ file }: PacklensError): void {
+    const stem = file?.replace(/\.(pack|idx)$/, '');
+    const pack = this.packs.find((candidate) => candidate.stem === stem);
+    if (pack) for (const folder of this.folders) orNothing(() => folder.recheck(pack));
+  }
+
+  close(): void {
+    for (const folder of this.folders) folder.close();
+    if ('pack' in this.origin) this.origin.pack.release();
+    this.folders = [];
+    this.packs = [];
+    this.finder = new PackFinder([], [], false);
+  }
+
+  private findExactly(pack: Pack, id: Buffer): number {
+    const offset = pack.index.find(id, 0);
+    if (offset < 0 || this.settings.verify !== 'none') pack.index.file.assertChecksum();
+    if (offset >= 0 && offset >= pack.data.end) {
+      throw pack.index.file.corrupt(
+        `places ${id.toString('hex')} at offset ${offset}, beyond the end of its pack`,
+      );
+    }
+    return offset;
+  }
+
+  /** Hashes each index that the finder relies on, once. A flipped bit in an id looks like a miss. */
+  private confirmFinder(): boolean {
+    if (this.finderIsCertain) return true;
+    const isSound = (check: () => void): boolean => orNothing(() => (check(), true)) ?? false;
+    for (const folder of this.folders) {
+      const damaged = folder.layers.filter((layer) => !isSound(() => layer.index.file.assertChecksum()));
+      for (const layer of damaged) folder.dropLayer(layer);
+      if (damaged.length === 0) continue;
+      this.rebuild();
+      return false;
+    }
+    const sound = this.finder.uncovered.every((pack) => isSound(() => pack.index.file.assertChecksum()));
+    return (this.finderIsCertain = sound);
+  }
+
+  private refreshFolders(): boolean {
+    const { origin } = this;
+    if ('pack' in origin) return false;
+    const stale = this.alternatesStamps.filter((stamp) => stamp.mayHaveChanged());
+    if (stale.length === 0 && this.folders.length > 0) return false;
+    const paths = objectDirectories(origin.objectsDir, origin.alternates, (message) => {
+      if (!this.warned.has(message)) origin.onWarning?.(message);
+      this.warned.add(message);
+    });
+    const old = this.folders;
+    if (paths.length === old.length && paths.every((path, i) => path === old[i].objectsDir)) return false;
+    const byPath = new Map(old.map((folder) => [folder.objectsDir, folder]));
+    this.folders = paths.map((path) => byPath.get(path) ?? new PackFolder(this.settings, path));
+    this.alternatesStamps = paths.map((path) => new FileStamp(alternatesFile(path)));
+    for (const folder of old) if (!paths.includes(folder.objectsDir)) folder.close();
+    return true;
+  }
+
+  private rebuild(): void {
+    const { folders, origin } = this;
+    this.packs = 'pack' in origin ? [origin.pack] : folders.flatMap((folder) => folder.packs);
+    const layers = folders.flatMap((folder) => folder.layers);
+    this.finder = new PackFinder(this.packs, layers, this.settings.verify === 'crc');
+    this.finderIsCertain = false;
+  }
+}

@@ -1,0 +1,218 @@
+// The object store, as the layers above and users see it.
+import type { Readable } from 'node:stream';
+import { PacklensError } from '../errors';
+import type { HashAlgorithm, ObjectId } from '../object-id';
+import { typeName } from '../object-type';
+import { ListReader } from './bulk/batch-reader';
+import { infoOfAll } from './bulk/infos';
+import { listObjects } from './bulk/listing';
+import { readManyObjects, scanObjects } from './bulk/objects';
+import { batchesOf, checkSignal, type BulkRun, type RunOwner } from './bulk/run';
+import { checkSelection, scan } from './bulk/scan';
+import { NO_FRAME } from './bulk/slab';
+import { takeSnapshot } from './bulk/snapshot';
+import type { BatchReader, Frame, InfoBatch, InternalStore, ObjectBatch, StorageInfo } from './internal';
+import type { RawObject } from './object-header';
+import { ObjectReader } from './object-reader';
+import { orNothing } from './pack-folder';
+import { idsWithPrefix } from './prefix';
+import { readableOf } from './readable';
+import { checkOptions, type Settings } from './settings';
+import { Sources, type Origin } from './sources';
+import { storageOf } from './storage';
+import type * as Public from './types';
+import { watchWhileIdle } from './upkeep';
+
+function closed(): PacklensError {
+  return new PacklensError('CLOSED', 'the store is closed');
+}
+
+function publicObject(object: RawObject | undefined): Public.GitObject | undefined {
+  return object && { type: typeName(object.type), size: object.data.length, data: object.data };
+}
+
+export class Store implements InternalStore, RunOwner {
+  readonly backend: 'native' | 'portable';
+  readonly hashAlgorithm: HashAlgorithm;
+  readonly idLength: number;
+  readonly runs: Set<BulkRun> = new Set();
+  readonly reader: ObjectReader;
+  private readonly streams = new Set<Readable>();
+  private readonly unwatch: () => void;
+  private isClosed = false;
+
+  constructor(
+    readonly settings: Settings,
+    origin: Origin,
+    private readonly isPartialClone: () => boolean = () => false,
+  ) {
+    this.backend = settings.backend.name;
+    this.hashAlgorithm = settings.hashAlgorithm;
+    this.idLength = settings.idLength;
+    this.reader = new ObjectReader(settings, new Sources(settings, origin));
+    this.unwatch = watchWhileIdle(this.reader.sources);
+  }
+
+  has(id: ObjectId): boolean {
+    return this.open().has(id);
+  }
+
+  tryInfo(id: ObjectId): Public.ObjectInfo | undefined {
+    const info = this.open().info(id);
+    return info && { type: typeName(info.type), size: info.size };
+  }
+
+  info(id: ObjectId): Public.ObjectInfo {
+    return this.tryInfo(id) ?? this.missing(id);
+  }
+
+  tryRead(id: ObjectId): Public.GitObject | undefined {
+    return publicObject(this.open().read(id, 'own'));
+  }
+
+  tryBorrow(id: ObjectId): Public.GitObject | undefined {
+    return publicObject(this.open().read(id, 'lend'));
+  }
+
+  read(id: ObjectId): Public.GitObject {
+    return this.tryRead(id) ?? this.missing(id);
+  }
+
+  async readAsync(id: ObjectId, options: { signal?: AbortSignal } = {}): Promise<Public.GitObject> {
+    checkOptions(options);
+    const signal = checkSignal(options.signal);
+    const check = (): void => {
+      this.assertOpen();
+      signal?.throwIfAborted();
+    };
+    check();
+    const own = this.reader.rawId(id);
+    return publicObject(await this.reader.readLater(own, check)) ?? this.missing(own);
+  }
+
+  acquire(id: ObjectId): Public.ObjectHandle {
+    const { cache } = this.reader;
+    const entry = this.open().pin(id) ?? this.missing(id);
+    let isPinned = true;
+    const release = (): void => {
+      if (isPinned) cache.unpin(entry);
+      isPinned = false;
+    };
+    const { type, data } = entry.object;
+    return { type: typeName(type), size: data.length, data, release, [Symbol.dispose]: release };
+  }
+
+  chunks(id: ObjectId): Iterable<Buffer> {
+    return this.open().chunks(id) ?? this.missing(id);
+  }
+
+  stream(id: ObjectId): Readable {
+    const stream = readableOf(this.chunks(id), () => this.streams.delete(stream));
+    this.streams.add(stream);
+    return stream;
+  }
+
+  readMany(
+    ids: Iterable<ObjectId> | AsyncIterable<ObjectId>,
+    options: Public.BulkOptions = {},
+  ): Public.BulkRead<Public.IdentifiedObject | Public.MissingObject> {
+    return readManyObjects(this, this.reader, ids, options);
+  }
+
+  scan(options: Public.ScanOptions = {}): Public.BulkRead<Public.IdentifiedObject> {
+    return scanObjects(this, this.reader, options);
+  }
+
+  scanBatches(options: Public.ScanOptions = {}, frame: Frame = NO_FRAME): Iterable<ObjectBatch> {
+    const selection = checkSelection(options);
+    return batchesOf(this, options, (run) => scan(run, this.reader, selection, frame));
+  }
+
+  batchReader(): BatchReader {
+    return new ListReader(this, this.reader);
+  }
+
+  infoOfAll(order: 'id' | 'pack'): Iterable<InfoBatch> {
+    return batchesOf(this, undefined, (run) => infoOfAll(run, this.reader, order));
+  }
+
+  listIds(order: 'id' | 'pack'): Buffer {
+    const { sources } = this.reader;
+    const [ids] = batchesOf(this, undefined, function* (run) {
+      const snapshot = takeSnapshot(sources, run);
+      if (snapshot.failure) throw snapshot.failure;
+      yield listObjects(snapshot, order, run.settings.idLength).ids;
+    });
+    return ids;
+  }
+
+  idsWithPrefix(prefix: string): string[] {
+    return idsWithPrefix(this.open().sources, prefix.toLowerCase(), this.idLength);
+  }
+
+  storage(id: ObjectId): StorageInfo | undefined {
+    return storageOf(this.open(), id);
+  }
+
+  approximateCount(): number {
+    return this.open().sources.packs.reduce((sum, pack) => sum + (orNothing(() => pack.index.count) ?? 0), 0);
+  }
+
+  directories(): string[] {
+    return this.open().sources.folders.map((folder) => folder.objectsDir);
+  }
+
+  notFound(id: string): PacklensError {
+    const isPartial =
+      this.reader.sources.folders.some((folder) => folder.hasPromisor) || this.isPartialClone();
+    const why = isPartial
+      ? ': this is a partial clone, so it may be promised by a remote, and packlens never fetches'
+      : '';
+    return new PacklensError('NOT_FOUND', `object ${id} not found${why}`, { id });
+  }
+
+  stats(): Public.StoreStats {
+    const { sources, cache, quick } = this.open();
+    const { counters } = this.settings;
+    const bytesOpen =
+      sources.packs.reduce((sum, pack) => sum + pack.bytesOpen, 0) +
+      sources.finder.layers.reduce((sum, layer) => sum + layer.index.file.size, 0);
+    return {
+      ...counters,
+      chainDepths: [...counters.chainDepths],
+      bytesCached: cache.bytesHeld + quick.bytesHeld,
+      bytesPinned: cache.bytesPinned,
+      bytesMapped: this.backend === 'native' && sources.folders.length > 0 ? bytesOpen : 0,
+      packs: sources.packs.length,
+    };
+  }
+
+  close(): void {
+    if (this.isClosed) return;
+    this.isClosed = true;
+    this.unwatch();
+    for (const run of this.runs) run.end();
+    // A stream that no one listens to any more must not take the process down with its error.
+    for (const stream of this.streams) stream.once('error', () => {}).destroy(closed());
+    this.reader.quick.close();
+    this.reader.cache.clear();
+    this.reader.sources.close();
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
+  }
+
+  assertOpen(): void {
+    if (this.isClosed) throw closed();
+  }
+
+  private open(): ObjectReader {
+    this.assertOpen();
+    return this.reader;
+  }
+
+  private missing(id: ObjectId): never {
+    throw this.notFound(typeof id === 'string' ? id.toLowerCase() : Buffer.from(id).toString('hex'));
+  }
+}
