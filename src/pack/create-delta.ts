@@ -2,16 +2,15 @@
 // match is grown in both directions and becomes a copy. The bytes between copies are inserted.
 import { BLOCK, BlockIndex, hashBlock, rollHash } from './create-delta-index';
 import { DeltaWriter, MAX_COPY_END } from './create-delta-writer';
+import { assertBytes } from './delta';
 
 /**
  * A delta in git's format, which `applyDelta` or git turns into `target` when given `base`. The time
  * taken is linear in the lengths of the two, whatever they hold.
  */
 export function createDelta(base: Uint8Array, target: Uint8Array): Buffer {
-  for (const [name, bytes] of Object.entries({ base, target })) {
-    if (bytes instanceof Uint8Array) continue;
-    throw new TypeError(`Expected ${name} to be a Uint8Array, received ${typeof bytes}`);
-  }
+  assertBytes(base, 'base');
+  assertBytes(target, 'target');
   const writer = new DeltaWriter(base.length, target.length);
   if (base.length < BLOCK || target.length < BLOCK) writer.insert(target, 0, target.length);
   else describeTarget(base.subarray(0, Math.min(base.length, MAX_COPY_END)), target, writer);
