@@ -15,7 +15,7 @@ export function borrowAs(context: RepositoryContext, id: string, type: ObjectTyp
 }
 
 function bytesOf(context: RepositoryContext, id: string, type: ObjectType, object?: GitObject): Buffer {
-  if (!object) throw context.store.notFound(context.objects.replace(id));
+  if (!object) throw context.objects.notFound(id);
   if (object.type !== type) {
     throw new PacklensError('WRONG_TYPE', `object ${id} is a ${object.type}, not a ${type}`, { id });
   }

@@ -1,0 +1,95 @@
+import { Mode } from '../../objects/tree';
+import { diffTrees } from '../trees/diff-trees';
+import type { TreeCache } from '../trees/tree-cache';
+import { TreePair } from '../trees/tree-pair';
+import type { Pathspec } from '../trees/tree-path';
+import { BloomKey, type ChangedPaths } from './commit-graph/bloom';
+
+/** A name that paths end at or lead through. One that has neither use is removed. */
+class Branch {
+  ending: Pathspec[] = [];
+  below: Map<string, Branch> | undefined;
+  key: BloomKey | undefined;
+}
+
+/** Paths arranged by folder, so that comparing two trees opens only the folders that hold some of them. */
+export class PathSet {
+  readonly paths = new Set<Pathspec>();
+  private readonly root = new Branch();
+
+  constructor(paths: Iterable<Pathspec>) {
+    for (const path of paths) this.add(path);
+  }
+
+  add(path: Pathspec): void {
+    let branch = this.root;
+    for (const name of path.names) {
+      branch.below ??= new Map();
+      let next = branch.below.get(name);
+      if (!next) branch.below.set(name, (next = new Branch()));
+      branch = next;
+    }
+    branch.ending.push(path);
+    this.paths.add(path);
+  }
+
+  /** Removes `path`, which must be in the set. */
+  delete(path: Pathspec): void {
+    const trail = [this.root];
+    for (const name of path.names) trail.push(trail[trail.length - 1].below?.get(name) as Branch);
+    const { ending } = trail[path.names.length];
+    ending.splice(ending.indexOf(path), 1);
+    for (let depth = path.names.length; depth > 0; depth--) {
+      if (trail[depth].ending.length > 0 || trail[depth].below?.size) break;
+      trail[depth - 1].below?.delete(path.names[depth - 1]);
+    }
+    this.paths.delete(path);
+  }
+
+  /** False if a commit's filter rules out every path. A filter holds the folders above a change too. */
+  mayChange(filter: ChangedPaths): boolean {
+    if (this.root.ending.length > 0) return true;
+    const pending = [this.root];
+    for (let folder; (folder = pending.pop());) {
+      for (const [name, branch] of folder.below ?? []) {
+        branch.key ??= new BloomKey(folder.key ? `${folder.key.path}/${name}` : name);
+        if (!filter.mayHold(branch.key)) continue;
+        if (branch.ending.length > 0) return true;
+        pending.push(branch);
+      }
+    }
+    return false;
+  }
+
+  /**
+   * The paths at or below which a file differs between two trees; a side with no id is empty. The
+   * search ends once it has found `enough`.
+   */
+  changed(trees: TreeCache, beforeId: string | undefined, afterId: string, enough = Infinity): Set<Pathspec> {
+    const changed = new Set<Pathspec>();
+    const pending: [Branch, string | undefined, string | undefined, number][] = [];
+    if (beforeId !== afterId) pending.push([this.root, beforeId, afterId, 0]);
+
+    for (let folder; changed.size < enough && (folder = pending.pop());) {
+      const [{ ending, below }, before, after, depth] = folder;
+      // Different ids do not prove it: git overlooks empty folders and how a mode is spelt.
+      if (ending.length > 0 && !diffTrees(trees, before, after).next().done) {
+        for (const path of ending) changed.add(path);
+      }
+      if (!below?.size) continue;
+
+      const pair = new TreePair(trees.open(before, depth), trees.open(after, depth));
+      while (pair.next()) {
+        const branch = below.get(pair.name());
+        if (!branch) continue;
+        if (pair.isFolder()) {
+          pending.push([branch, pair.before?.id(), pair.after?.id(), depth + 1]);
+          continue;
+        }
+        const isSubmodule = pair.before?.mode === Mode.Gitlink || pair.after?.mode === Mode.Gitlink;
+        for (const path of branch.ending) if (isSubmodule || !path.folderOnly) changed.add(path);
+      }
+    }
+    return changed;
+  }
+}
