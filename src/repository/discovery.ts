@@ -9,8 +9,9 @@ import { pathBelow, pathFrom, realPath } from './paths';
 export interface Discovery {
   /** A real path. */
   gitDir: string;
-  /** The same folder as git spells it, often relative. */
+  /** The same folder as git spells it, which may be relative to `foundIn`. */
   spelling: string;
+  foundIn: string;
   /** The work tree, unless the config or the environment says otherwise. */
   impliedWorkTree: string | undefined;
 }
@@ -33,12 +34,12 @@ function checkNamed(named: string, start: string, env: Environment): Discovery {
   const path = pathFrom(start, named);
   if (statIfPresent(path)?.isFile()) {
     const gitDir = followGitfile(path, named, start, env);
-    return { gitDir, spelling: gitDir, impliedWorkTree };
+    return { gitDir, spelling: gitDir, foundIn: start, impliedWorkTree };
   }
   if (named === '' || !isGitDirectory(path, start, env)) {
     throw notARepository(`not a git repository: '${named}'`, path);
   }
-  return { gitDir: realPath(path) ?? path, spelling: named, impliedWorkTree };
+  return { gitDir: realPath(path) ?? path, spelling: named, foundIn: start, impliedWorkTree };
 }
 
 function searchUpwards(start: string, env: Environment): Discovery {
@@ -67,14 +68,14 @@ function lookIn(dir: string, start: string, env: Environment): Discovery | undef
   const stats = statIfPresent(dotGit);
   if (stats?.isFile()) {
     const gitDir = followGitfile(dotGit, dotGit, start, env);
-    return { gitDir, spelling: gitDir, impliedWorkTree: dir };
+    return { gitDir, spelling: gitDir, foundIn: dir, impliedWorkTree: dir };
   }
   if (stats && !stats.isDirectory()) throw notARepository(`not a regular file: '${dotGit}'`, dotGit);
   if (stats && isGitDirectory(dotGit, start, env)) {
-    return { gitDir: realPath(dotGit) ?? dotGit, spelling: '.git', impliedWorkTree: dir };
+    return { gitDir: realPath(dotGit) ?? dotGit, spelling: '.git', foundIn: dir, impliedWorkTree: dir };
   }
   if (!isGitDirectory(dir, start, env)) return undefined;
-  return { gitDir: dir, spelling: '.', impliedWorkTree: undefined };
+  return { gitDir: dir, spelling: '.', foundIn: dir, impliedWorkTree: undefined };
 }
 
 /** The deepest listed folder strictly above `start`. Entries after an empty one are taken as real paths. */

@@ -89,9 +89,8 @@ export function locate(start: string, givenEnv: Environment, options: LocationOp
     insideWorkTree: prefix !== undefined,
     currentDir,
   };
-  const keepsSpelling = currentDir === (env.GIT_DIR === undefined ? found.impliedWorkTree : start);
   const refs = locateRefs(refFormatOf(env) ?? format.refFormat, gitDir, linkedTo);
-  return { layout, format, refs, spelling: keepsSpelling ? found.spelling : gitDir };
+  return { layout, format, refs, spelling: currentDir === found.foundIn ? found.spelling : gitDir };
 }
 
 function findWorkTree(

@@ -14,7 +14,7 @@ import { wildmatch } from './wildmatch';
 
 const MAX_DEPTH = 10;
 // Depth alone is no bound: ten files that each include the next ten times make 10^10 includes.
-const MAX_INCLUDES = 10_000;
+const MAX_INCLUDES = 1000;
 const MAX_INCLUDED_BYTES = 16 * 2 ** 20;
 
 export interface IncludeSettings extends IncludeFacts {

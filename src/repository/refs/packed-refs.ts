@@ -22,11 +22,19 @@ const MAX_LINE_BYTES = 2 ** 20;
 /** Sorts after every byte. */
 const PAST_ALL = '\u0100';
 
+/** Where a search ended, and where it met a line with no name, if it did. */
+interface Place {
+  at: number;
+  damage: number | undefined;
+}
+
 /** One version of the file. */
 export class PackedRefs {
   private start = 0;
   private readonly values = new Memo((name) => this.search(name));
-  private readonly ranges = new Memo((prefix) => [this.seek(prefix).at, this.seek(prefix + PAST_ALL).at]);
+  private readonly ranges = new Memo((prefix) =>
+    [prefix, prefix + PAST_ALL].map((name) => this.trusted(this.seek(name))),
+  );
 
   constructor(
     private bytes: Bytes,
@@ -54,16 +62,21 @@ export class PackedRefs {
   }
 
   private search(name: string): RefValue | undefined {
-    const { at, damage } = this.seek(name);
-    const line = at < this.bytes.length ? this.lineFrom(at) : '';
-    if (line.slice(this.hexLength + 1) === name) return { kind: 'id', id: this.idIn(line, at) };
-    // The search may have been led astray, and damage must not pass for absence.
-    if (damage !== undefined) throw this.badLine('unexpected', this.lineFrom(damage), damage);
+    const place = this.seek(name);
+    const line = place.at < this.bytes.length ? this.lineFrom(place.at) : '';
+    if (line.slice(this.hexLength + 1) === name) return { kind: 'id', id: this.idIn(line, place.at) };
+    this.trusted(place);
     return undefined;
   }
 
-  /** The offset of the first record whose name is not below `name`, and of any nameless line on the way. */
-  private seek(name: string): { at: number; damage?: number } {
+  /** A nameless line may have led a search astray, and damage must not pass for absence. */
+  private trusted({ at, damage }: Place): number {
+    if (damage !== undefined) throw this.badLine('unexpected', this.lineFrom(damage), damage);
+    return at;
+  }
+
+  /** Finds the first record whose name is not below `name`. */
+  private seek(name: string): Place {
     let low = this.start;
     let high = this.bytes.length;
     let damage: number | undefined;
