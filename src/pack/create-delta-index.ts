@@ -43,6 +43,8 @@ export class BlockIndex {
   private readonly starts: Int32Array;
   private readonly blocks: Int32Array;
   private readonly hashes: Int32Array;
+  /** For each bucket, one of 32 bits set for each of its hashes. */
+  private readonly filter: Int32Array;
 
   /** `base` holds one block at least. */
   constructor(base: Uint8Array, target: Uint8Array) {
@@ -53,21 +55,29 @@ export class BlockIndex {
     const count = Math.floor(base.length / BLOCK);
     const shift = (this.shift = Math.clz32(count));
     const buckets = 1 << (32 - shift);
-    const table = new Int32Array(buckets + 1 + 2 * count);
-    const starts = (this.starts = table.subarray(0, buckets + 1));
-    const hashes = (this.hashes = table.subarray(buckets + 1, buckets + 1 + count));
-    const blocks = (this.blocks = table.subarray(buckets + 1 + count));
+    // One allocation, since on a small base each costs as much as the indexing.
+    const table = new Int32Array(2 * count + 2 * buckets + 1);
+    const hashes = (this.hashes = table.subarray(0, count));
+    const blocks = (this.blocks = table.subarray(count, 2 * count));
+    const filter = (this.filter = table.subarray(2 * count, 2 * count + buckets));
+    const starts = (this.starts = table.subarray(2 * count + buckets));
 
     // A counting sort. Of a run of equal blocks only the first goes in: it has the longest match.
     for (let block = 0; block < count; block++) {
       const hash = (hashes[block] = hashBlock(base, block * BLOCK));
       if (block === 0 || hash !== hashes[block - 1]) starts[hash >>> shift]++;
+      filter[hash >>> shift] |= 1 << hash;
     }
     for (let bucket = 0; bucket < buckets; bucket++) starts[bucket + 1] += starts[bucket];
     for (let block = count - 1; block >= 0; block--) {
       const hash = hashes[block];
       if (block === 0 || hash !== hashes[block - 1]) blocks[--starts[hash >>> shift]] = block;
     }
+  }
+
+  /** Rules out most windows that match nothing, by one load and a branch that predicts well. */
+  mayHold(hash: number): boolean {
+    return (this.filter[hash >>> this.shift] & (1 << hash)) !== 0;
   }
 
   /**

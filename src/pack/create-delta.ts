@@ -26,7 +26,7 @@ function describeTarget(base: Uint8Array, target: Uint8Array, writer: DeltaWrite
   let at = 0;
   let hash = hashBlock(target, 0);
   for (;;) {
-    let length = index.longestMatch(hash, at, resume);
+    let length = index.mayHold(hash) ? index.longestMatch(hash, at, resume) : 0;
     if (length === 0) {
       if (at === lastWindow) break;
       hash = rollHash(hash, target[at], target[at + BLOCK]);

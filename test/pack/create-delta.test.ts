@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { createDelta } from '../../src/pack/create-delta';
 import { applyDelta, parseDelta } from '../../src/pack/delta';
-import { git, gitBytes, initRepository } from '../support/git';
+import { git, initRepository } from '../support/git';
 import { buildPack, objectId } from '../support/pack-writer';
 import { randomBytes, seededRandom, shuffled } from '../support/random';
 
@@ -143,7 +143,7 @@ describe('repetitive input of 4 MiB', () => {
   });
 });
 
-test('git indexes a pack of these deltas, and reads the targets from it', () => {
+test('git indexes a pack of these deltas, and finds the targets in it', () => {
   const text = (length, mark) =>
     Buffer.from(Array.from({ length }, (_, row) => `row ${row % 97 ? row : mark}\n`).join(''));
   const pairs = [
@@ -161,9 +161,14 @@ test('git indexes a pack of these deltas, and reads the targets from it', () => 
     ]);
     const dir = initRepository();
     git(dir, ['index-pack', '--strict', '--stdin'], { input: buildPack(entries).bytes });
-    for (const [, target] of inPack) {
-      expect(gitBytes(dir, ['cat-file', 'blob', objectId('blob', target)]).equals(target)).toBe(true);
-    }
+    // git computed these ids from the bytes that it got by applying the deltas.
+    const ids = git(dir, ['cat-file', '--batch-all-objects', '--batch-check=%(objectname)']).split('\n');
+    expect(ids).toEqual(
+      inPack
+        .flat()
+        .map((data) => objectId('blob', data))
+        .sort(),
+    );
   }
 });
 
