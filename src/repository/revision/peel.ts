@@ -5,7 +5,6 @@ import { commitTree } from '../../objects/commit';
 import { tagTarget } from '../../objects/tag';
 import type { ReplacedObjects } from '../replace-refs';
 
-/** Replace refs can bend a chain of tags into a circle. */
 const MAX_TAG_DEPTH = 10_000;
 
 /** Where peeling stopped. */
@@ -20,7 +19,9 @@ export interface Peeled {
 /** Peels `start` as far as `wanted`, or without `wanted` to the first object that is no tag. */
 export function peel(objects: ReplacedObjects, start: string, wanted?: ObjectType): Peeled {
   let id = start;
-  for (let depth = 0; depth <= MAX_TAG_DEPTH; depth++) {
+  // Replace refs can bend a chain of tags into a circle.
+  for (const seen = new Set<string>(); !seen.has(id) && seen.size <= MAX_TAG_DEPTH;) {
+    seen.add(id);
     const type = objects.tryInfo(id)?.type;
     const leadsOn = type === 'tag' || (type === 'commit' && wanted !== undefined);
     if (type === wanted || !leadsOn) return { id, type };

@@ -1,5 +1,5 @@
 // Bracket expressions: `[abc]`, `[^a-z]`, `[[:alpha:]]`, `[[.-.]]`, `[[=a=]]`.
-import { complement, namedClass } from './characters';
+import { complement, namedClass, remembering } from './characters';
 import type { CharacterTest, Charset } from './program';
 
 /** A pattern's characters, one in each string, and the place reached in them. */
@@ -34,7 +34,7 @@ export function readBracket(pattern: PatternCursor): CharacterTest | undefined {
     members.push(inRange(low, high));
   } while (characters[pattern.at] !== ']');
   pattern.at++;
-  const test: CharacterTest = (code) => members.some((member) => member(code));
+  const test = remembering((code) => members.some((member) => member(code)));
   return negated ? complement(test, pattern.charset) : test;
 }
 

@@ -55,9 +55,20 @@ const CLASSES: Readonly<Record<string, string>> = {
   xdigit: '[0-9A-Fa-f]',
 };
 
+/** A costly `test` with its recent answers kept, so that every step of a match costs about the same. */
+export function remembering(test: CharacterTest): CharacterTest {
+  // A slot holds `code + 1`, negated if the answer was no.
+  const slots: number[] = [];
+  return (code) => {
+    const slot = code & 0xff;
+    if (Math.abs(slots[slot]) !== code + 1) slots[slot] = test(code) ? code + 1 : -code - 1;
+    return slots[slot] > 0;
+  };
+}
+
 function inSet(source: string): CharacterTest {
   let set: RegExp | undefined;
-  return (code) => (set ??= new RegExp(source, 'u')).test(String.fromCodePoint(code));
+  return remembering((code) => (set ??= new RegExp(source, 'u')).test(String.fromCodePoint(code)));
 }
 
 /** The class `[:name:]`, if POSIX has one. */

@@ -1,5 +1,5 @@
-// Searches text with all of a program's threads at once, so that nothing is ever tried twice. Each set
-// of threads that turns up is kept with its successors: most characters then cost one table lookup.
+// Searches text with all of a program's threads at once, so that nothing is ever tried twice. The first
+// sets of threads to turn up are kept with their successors: most characters then cost one table lookup.
 import { PacklensError } from '../../../errors';
 import { characterAt, isWord, widthOf } from './characters';
 import type { Anchor, Charset, Program } from './program';
@@ -7,10 +7,10 @@ import type { Anchor, Charset, Program } from './program';
 const END = -1;
 const NEWLINE = 0x0a;
 /** Bounds the memory of kept states, counted in threads and table slots. */
-const MAX_KEPT = 1 << 20;
+const MAX_KEPT = 1 << 19;
 /** A matcher may take this many thread steps, and `STEPS_PER_BYTE` more for each byte it is given. */
-const FREE_STEPS = 20_000_000;
-const STEPS_PER_BYTE = 16;
+const FREE_STEPS = 10_000_000;
+const STEPS_PER_BYTE = 32;
 
 /** All that anchors need to know of the character on one side of them. */
 type Side = 'edge' | 'newline' | 'word' | 'other';
@@ -18,16 +18,14 @@ type Side = 'edge' | 'newline' | 'word' | 'other';
 interface State {
   threads: readonly number[];
   before: Side;
-  afterAscii: (State | undefined)[];
-  afterOther: Map<number, State>;
+  /** Only a kept state has successors, and they are kept too. */
+  successors: { ascii: (State | undefined)[]; other: Map<number, State> } | undefined;
 }
 
-function newState(threads: readonly number[], before: Side): State {
-  return { threads, before, afterAscii: new Array<undefined>(0x80), afterOther: new Map() };
-}
+const MATCHED: State = { threads: [], before: 'other', successors: undefined };
+const FIRST_INSTRUCTION = [0];
 
 export class Matcher {
-  private readonly matched = newState([], 'other');
   private readonly states = new Map<string, State>();
   private readonly usesWords: boolean;
   /** `visited[pc] === pass` if instruction `pc` has been reached in this pass. */
@@ -47,73 +45,75 @@ export class Matcher {
   /** Whether the expression matches anywhere in `text`. */
   test(text: Uint8Array): boolean {
     this.stepsLeft += text.length * STEPS_PER_BYTE;
-    let state = this.intern([], 'edge');
-    for (let at = 0; at < text.length && state !== this.matched;) {
+    let state = this.stateOf([], 'edge');
+    for (let at = 0; at < text.length && state !== MATCHED;) {
       if (text[at] < 0x80) {
         const code = text[at++];
-        state = state.afterAscii[code] ?? this.advance(state, code);
+        state = state.successors?.ascii[code] ?? this.advance(state, code);
       } else {
         const code = characterAt(text, at, this.charset);
         at += widthOf(code);
-        state = state.afterOther.get(code) ?? this.advance(state, code);
+        state = state.successors?.other.get(code) ?? this.advance(state, code);
       }
     }
-    return state === this.matched || (state.afterOther.get(END) ?? this.advance(state, END)) === this.matched;
+    return state === MATCHED || (state.successors?.other.get(END) ?? this.advance(state, END)) === MATCHED;
   }
 
   private advance(state: State, code: number): State {
     const after = this.sideOf(code);
-    // Threads from earlier characters, then one that starts here. See `holds` for the difference.
-    const survivors = new Set<number>();
-    const fresh = state.before === 'newline' ? 'other' : state.before;
-    const atEnd = after === 'newline' ? 'other' : after;
-    const hasMatched =
-      this.follow(state.threads, state.before, atEnd, code, survivors) ||
-      this.follow([0], fresh, atEnd, code, survivors);
+    const survivors: number[] = [];
+    // A newline counts for `$` only if the match goes on through it. See `holds`.
+    const hasMatched = this.step(state, after === 'newline' ? 'other' : after, code, survivors);
     if (after === 'newline' && !hasMatched) {
-      this.follow(state.threads, state.before, after, code, survivors);
-      this.follow([0], fresh, after, code, survivors);
+      survivors.length = 0;
+      this.step(state, after, code, survivors);
     }
     if (this.stepsLeft < 0) {
       throw new PacklensError('LIMIT_EXCEEDED', 'the regular expression takes too many steps to match');
     }
-    const next = hasMatched
-      ? this.matched
-      : this.intern(
-          [...survivors].sort((a, b) => a - b),
-          after,
-        );
-    if (code >= 0 && code < 0x80) state.afterAscii[code] = next;
-    else state.afterOther.set(code, next);
-    this.kept += 4;
+    const next = hasMatched ? MATCHED : this.stateOf(survivors, after);
+    if (state.successors && next.successors) {
+      if (code >= 0 && code < 0x80) state.successors.ascii[code] = next;
+      else if (this.kept++ < MAX_KEPT) state.successors.other.set(code, next);
+    }
     return next;
   }
 
-  /** Adds to `survivors` the threads that consume `code`. Tells whether one matched before it. */
+  /** Moves the threads of `state` over `code`, and one that starts here. Tells whether any matched first. */
+  private step({ threads, before }: State, after: Side, code: number, survivors: number[]): boolean {
+    this.pass++;
+    const hasMatched = this.follow(threads, before, after, code, survivors);
+    // Likewise a newline counts for `^` only if the match started before it.
+    return (
+      this.follow(FIRST_INSTRUCTION, before === 'newline' ? 'other' : before, after, code, survivors) ||
+      hasMatched
+    );
+  }
+
   private follow(
     from: readonly number[],
     before: Side,
     after: Side,
     code: number,
-    survivors: Set<number>,
+    survivors: number[],
   ): boolean {
-    const pass = ++this.pass;
-    const pending = [...from];
+    const { program, visited, pass } = this;
+    const pending = from.slice();
     let hasMatched = false;
     for (let pc = pending.pop(); pc !== undefined; pc = pending.pop()) {
-      if (this.visited[pc] === pass) continue;
-      this.visited[pc] = pass;
+      if (visited[pc] === pass) continue;
+      visited[pc] = pass;
       this.stepsLeft--;
-      if (pc === this.program.length) {
+      if (pc === program.length) {
         hasMatched = true;
         continue;
       }
-      const step = this.program[pc];
-      if (step.op === 'fork') pending.push(pc + 1, pc + step.offset);
+      const step = program[pc];
+      if (step.op === 'character') {
+        if (code !== END && step.accepts(code)) survivors.push(pc + 1);
+      } else if (step.op === 'fork') pending.push(pc + 1, pc + step.offset);
       else if (step.op === 'jump') pending.push(pc + step.offset);
-      else if (step.op === 'character') {
-        if (code !== END && step.accepts(code)) survivors.add(pc + 1);
-      } else if (holds(step.anchor, before, after)) pending.push(pc + 1);
+      else if (holds(step.anchor, before, after)) pending.push(pc + 1);
     }
     return hasMatched;
   }
@@ -123,17 +123,15 @@ export class Matcher {
     return code === NEWLINE ? 'newline' : this.usesWords && isWord(code) ? 'word' : 'other';
   }
 
-  private intern(threads: readonly number[], before: Side): State {
-    if (this.kept > MAX_KEPT) {
-      this.states.clear();
-      this.kept = 0;
-    }
-    const key = before + String.fromCharCode(...threads);
+  /** Once the table is full, only a state with no threads leads back into it. */
+  private stateOf(threads: number[], before: Side): State {
+    if (this.kept >= MAX_KEPT && threads.length > 0) return { threads, before, successors: undefined };
+    const key = before + threads.sort((a, b) => a - b).join();
     let state = this.states.get(key);
     if (!state) {
-      this.states.set(key, (state = newState(threads, before)));
-      this.kept += threads.length + state.afterAscii.length;
-      this.stepsLeft -= state.afterAscii.length;
+      state = { threads, before, successors: { ascii: new Array<undefined>(0x80), other: new Map() } };
+      this.states.set(key, state);
+      this.kept += threads.length + 0x80;
     }
     return state;
   }
