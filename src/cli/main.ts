@@ -1,0 +1,96 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describeBackend } from '../backend/select';
+import { PacklensError } from '../errors';
+import { toByteString } from '../repository/byte-string';
+import { openContext } from '../repository/context';
+import { commandArguments } from './arguments';
+import { catFile } from './cat-file/command';
+import { ClosedPipe } from './descriptors';
+import { Fatal, report, UsageError, writeError } from './diagnostics';
+import { GLOBAL_USAGE, parseGlobalOptions } from './global-options';
+import { helpLine } from './help';
+import { stdout } from './output';
+import { storeOptions } from './store-options';
+import type { Subcommand } from './subcommand';
+
+const SUBCOMMANDS: readonly { name: string; summary: string; run: Subcommand }[] = [
+  { name: 'cat-file', summary: 'print objects, or their types and sizes, as git does', run: catFile },
+  { name: 'version', summary: 'print the version, and which backend runs', run: printVersion },
+];
+
+const enum Status {
+  Failure = 1,
+  Fatal = 128,
+  Usage = 129,
+  /** What a shell reports for git, which dies of SIGPIPE. Node ignores that signal. */
+  ClosedPipe = 141,
+}
+
+function printVersion(): number {
+  // This code runs from dist/.
+  const { version } = JSON.parse(readFileSync(join(__dirname, '../package.json'), 'utf8'));
+  const { name, reason } = describeBackend();
+  stdout.text(`packlens version ${version}\nbackend: ${name} (${reason})\n`);
+  return 0;
+}
+
+function printOverview(): void {
+  const commands = SUBCOMMANDS.map(({ name, summary }) => helpLine(name, summary)).join('\n');
+  stdout.text(
+    `${GLOBAL_USAGE}\nCommands\n${commands}\n\n'packlens <command> -h' lists a command's options.\n`,
+  );
+}
+
+function dispatch(): number {
+  const { options, rest } = parseGlobalOptions(commandArguments());
+  let [name, ...args] = rest;
+  if (name === '-v' || name === '--version') name = 'version';
+  if (name === undefined || name === '-h' || name === '--help' || name === 'help') {
+    if (args.length === 0) {
+      printOverview();
+      return name === undefined ? Status.Failure : 0;
+    }
+    [name, args] = [args[0], ['-h']];
+  }
+  const subcommand = SUBCOMMANDS.find((known) => known.name === name);
+  if (subcommand === undefined) {
+    report(`packlens: '${name}' is not a packlens command. See 'packlens --help'.`);
+    return Status.Failure;
+  }
+  const onWarning = (line: string): void => report(toByteString(line));
+  return subcommand.run(args, () =>
+    openContext('.', { ...options, ...storeOptions(options.config), onWarning }),
+  );
+}
+
+function reportFailure(error: unknown): number {
+  if (error instanceof ClosedPipe) return Status.ClosedPipe;
+  try {
+    if (error instanceof UsageError) {
+      writeError((error.message && `${error.message}\n`) + error.help);
+      return Status.Usage;
+    }
+    if (error instanceof Fatal) report(`fatal: ${error.message}`);
+    else if (error instanceof PacklensError) report(`fatal: ${toByteString(error.message)}`);
+    // Left to Node, this would be status 1, which `cat-file -e` uses for "no such object".
+    else report(`fatal: ${toByteString(error instanceof Error ? (error.stack ?? '') : String(error))}`);
+    return Status.Fatal;
+  } catch (failedWrite) {
+    return reportFailure(failedWrite); // a failed flush drops its bytes, so this does not repeat
+  }
+}
+
+function main(): number {
+  try {
+    const status = dispatch();
+    stdout.flush();
+    return status;
+  } catch (error) {
+    return reportFailure(error);
+  }
+}
+
+// Every write was synchronous, so nothing is lost, and exiting now skips Node's orderly teardown.
+process.exit(main());
