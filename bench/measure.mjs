@@ -58,10 +58,10 @@ async function runWorkload({ name, title, plan }, subject, options) {
 }
 
 function describeSetup(git) {
+  // Without the reason for the backend, whose path has no place in a published result.
+  const [version, backend] = outputOf([...PACKLENS, '--version']).split('\n');
   return {
-    packlens: outputOf([...PACKLENS, '--version'])
-      .trim()
-      .replaceAll('\n', ', '),
+    packlens: `${version}, ${/native|portable/.exec(backend)} backend`,
     git: git.text(['--version']),
     node: process.version,
     platform: `${process.platform}-${process.arch}`,
