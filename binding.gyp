@@ -18,7 +18,7 @@
       "cflags_cc!": ["-fno-exceptions"],
       # now: a host without zlib or OpenSSL fails to load the addon, instead of dying at the first call.
       # nodelete: the SIGBUS handler must outlive the worker thread that loaded the addon.
-      "ldflags": ["-Wl,-z,now", "-Wl,-z,nodelete", "-s"],
+      "ldflags": ["-Wl,-z,now", "-Wl,-z,nodelete"],
       "xcode_settings": {
         "GCC_ENABLE_CPP_EXCEPTIONS": "YES",
         "GCC_SYMBOLS_PRIVATE_EXTERN": "YES",

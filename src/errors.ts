@@ -17,6 +17,7 @@ export interface ErrorPlace {
   id?: string;
   file?: string;
   offset?: number;
+  missingIds?: string[];
   cause?: unknown;
 }
 
@@ -30,6 +31,8 @@ export class PacklensError extends Error {
   readonly file: string | undefined;
   /** The byte offset of the fault in `file`. */
   readonly offset: number | undefined;
+  /** From `openPack`: the bases of a thin pack that could not be found. */
+  declare readonly missingIds?: string[];
 
   constructor(code: ErrorCode, message: string, place: ErrorPlace = {}) {
     super(message, place.cause === undefined ? undefined : { cause: place.cause });
@@ -37,6 +40,7 @@ export class PacklensError extends Error {
     this.id = place.id;
     this.file = place.file;
     this.offset = place.offset;
+    if (place.missingIds) this.missingIds = place.missingIds;
   }
 }
 

@@ -66,6 +66,18 @@ export class SortedIds {
     return ids;
   }
 
+  /** The first position whose id is below the one before, or outside its fanout range; or -1. */
+  firstMisplaced(): number {
+    const { bytes, idLength } = this;
+    for (let position = 0, first = 0; position < this.count; position++) {
+      while (first < 255 && uint32At(bytes, this.fanoutAt + first * 4) <= position) first++;
+      const at = this.at(position);
+      if (bytes[at] !== first) return position;
+      if (position > 0 && compareIds(bytes, at - this.stride, bytes, at, idLength) > 0) return position;
+    }
+    return -1;
+  }
+
   /** The first position whose id is not below `id[at]`. */
   private lowerBound(id: Uint8Array, at: number): number {
     const { bytes, idLength } = this;

@@ -5,12 +5,13 @@ import type { Pack } from '../pack/pack';
 import { checksHashes } from './chain-loader';
 import { copyKey, type Copy } from './copy';
 import { DeltaChain, type BaseChooser } from './delta-chain';
-import { expandChain } from './expand-chain';
-import { ObjectHasher, type RawObject } from './object-header';
+import { expandChain, inspectChain } from './expand-chain';
+import { drain, streamEntry } from './object-chunks';
+import { ObjectHasher, type RawObject, type TypedSize } from './object-header';
 import { orNothing } from './pack-folder';
 import type { Settings } from './settings';
 import type { Sources } from './sources';
-import type { Work } from './work';
+import { runNow, type Work } from './work';
 
 /** How many damaged copies one read may try. */
 const MAX_DETOURS = 64;
@@ -95,8 +96,29 @@ export class CarefulReader {
     return object;
   }
 
+  /** Type and size. Where only the hash can vouch for them, the whole object is read. */
+  *inspect(chain: DeltaChain, id: string): Work<TypedSize> {
+    const info = yield* inspectChain(chain);
+    if (this.wantsHash(chain) && chain.depth > 0) yield* this.expand(chain, id);
+    else if (this.wantsHash(chain)) drain(this.stream(chain, id));
+    return info;
+  }
+
+  /** The bytes of a copy that is no delta. A wrong CRC shows before the first, a wrong hash after the last. */
+  *stream(chain: DeltaChain, id: string): Generator<Buffer, void, void> {
+    const { settings } = this;
+    const { type, size } = runNow(settings.backend, inspectChain(chain));
+    const hasher = this.wantsHash(chain) ? new ObjectHasher(settings, type, size) : undefined;
+    for (const chunk of chain.whole?.chunks() ?? streamEntry(settings, chain)) {
+      hasher?.update(chunk);
+      yield chunk;
+    }
+    if (hasher) this.checkHash(chain, hasher, id);
+    settings.counters.countInflated(size);
+  }
+
   /** Whatever has no CRC is checked by its hash instead. */
-  wantsHash({ whole, packs }: DeltaChain): boolean {
+  private wantsHash({ whole, packs }: DeltaChain): boolean {
     const { settings } = this;
     return (
       settings.verify !== 'none' &&
@@ -104,7 +126,7 @@ export class CarefulReader {
     );
   }
 
-  checkHash(chain: DeltaChain, hasher: ObjectHasher, id: string): void {
+  private checkHash(chain: DeltaChain, hasher: ObjectHasher, id: string): void {
     const mismatch = hasher.mismatch(id);
     if (mismatch === undefined) return;
     chain.blamed = chain.depth;

@@ -36,6 +36,11 @@ export class DeltaChain {
     return this.whole ? this.packs.length : this.packs.length - 1;
   }
 
+  /** What a read of it with empty caches has to inflate. */
+  inflatedBytes(): number {
+    return this.lengths.reduce((sum, length) => sum + length, this.whole?.info().size ?? 0);
+  }
+
   trace(start: Copy, chooser: BaseChooser): void {
     if (!start.pack) {
       this.whole = start;
@@ -143,7 +148,7 @@ export class DeltaChain {
   }
 }
 
-export function crcMismatch(actual: number, expected: number): string {
+function crcMismatch(actual: number, expected: number): string {
   const hex = (crc: number): string => crc.toString(16).padStart(8, '0');
   return `entry has the CRC ${hex(actual)}, but the index records ${hex(expected)}`;
 }

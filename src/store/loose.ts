@@ -11,8 +11,11 @@ import { MAX_HEADER_BYTES, parseHeader, type RawObject, type TypedSize } from '.
 import { tooLarge, type Settings } from './settings';
 import type { Work } from './work';
 
-/** In a zlib stream's second byte. git never sets it. */
-const PRESET_DICTIONARY = 0x20;
+/** Whether a valid zlib header asks for a preset dictionary, which git never uses. */
+function namesDictionary(stream: Buffer): boolean {
+  const header = stream.readUInt16BE(0);
+  return header % 31 === 0 && (header & 0x0f20) === 0x0820;
+}
 
 const headerInput = Buffer.alloc(1024);
 const headerOutput = Buffer.alloc(MAX_HEADER_BYTES);
@@ -101,8 +104,8 @@ export class LooseObject implements WholeCopy {
     const { done, value } = stream.next();
     stream.return(0);
     if (done && value < 0) {
-      const wantsDictionary = region.size > 1 && region.peek(0) && backend.peeked[1] & PRESET_DICTIONARY;
-      if (wantsDictionary) throw fileError('CORRUPT', this.path, 'is damaged, or needs a zlib dictionary', 0);
+      const wantsDictionary = region.size > 1 && region.peek(0) && namesDictionary(backend.peeked);
+      if (wantsDictionary) throw fileError('CORRUPT', this.path, 'needs a zlib dictionary', 0);
       throw failureError(value, this.path, 0);
     }
     const header = parseHeader(done ? headerOutput.subarray(0, 0) : value);

@@ -55,9 +55,13 @@ export class ObjectHasher {
     return this;
   }
 
+  digest(): string {
+    return this.hash.digest('hex');
+  }
+
   /** Why the bytes are not those of `id`, or undefined if they are. */
   mismatch(id: string): string | undefined {
-    const actual = this.hash.digest('hex');
+    const actual = this.digest();
     return actual === id ? undefined : `object ${id} hashes to ${actual}`;
   }
 }

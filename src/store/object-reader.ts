@@ -4,10 +4,9 @@ import { decodeId, type ObjectId } from '../object-id';
 import { TypeCode } from '../object-type';
 import { CarefulReader, withId } from './careful-reader';
 import { checksHashes } from './chain-loader';
-import type { DeltaChain } from './delta-chain';
 import { inspectChain } from './expand-chain';
 import { ObjectCache, type CachedObject } from './object-cache';
-import { drain, slices, streamCopy } from './object-chunks';
+import { drain, slices } from './object-chunks';
 import { ObjectHasher, type RawObject, type TypedSize } from './object-header';
 import { orNothing } from './pack-folder';
 import { QuickInfo } from './quick-info';
@@ -68,7 +67,7 @@ export class ObjectReader {
         return { type, size: this.ops.result(0) };
     }
     const own = Buffer.from(id);
-    return this.now(this.careful.withChain(own, (chain) => this.inspect(chain, own)));
+    return this.now(this.careful.withChain(own, (chain) => this.careful.inspect(chain, own.toString('hex'))));
   }
 
   read(name: ObjectId, use: Use): RawObject | undefined {
@@ -120,10 +119,9 @@ export class ObjectReader {
         const { size } = yield* inspectChain(chain);
         if (chain.depth > 0 || size <= small) return slices((yield* careful.expand(chain, hex)).data);
         // Bytes that went out cannot be taken back, so where there is a choice the copy is tried first.
-        if (orNothing(() => [...sources.copies(id)].length) !== 1)
-          drain(streamCopy(settings, careful, chain, hex));
+        if (orNothing(() => [...sources.copies(id)].length) !== 1) drain(careful.stream(chain, hex));
         settings.counters.countRead(0);
-        return started(streamCopy(settings, careful, chain, hex), hex);
+        return started(careful.stream(chain, hex), hex);
       }),
     );
   }
@@ -160,15 +158,6 @@ export class ObjectReader {
     if (!isSound) return this.now(this.careful.read(Buffer.from(id)));
     settings.counters.countRead(quick.depth);
     return { type: quick.type, data };
-  }
-
-  /** Where only the hash can vouch for a header, the whole object is read. */
-  private *inspect(chain: DeltaChain, id: Buffer): Work<TypedSize> {
-    const { careful, settings } = this;
-    const info = yield* inspectChain(chain);
-    if (careful.wantsHash(chain) && chain.depth > 0) yield* careful.expand(chain, id.toString('hex'));
-    else if (careful.wantsHash(chain)) drain(streamCopy(settings, careful, chain, id.toString('hex')));
-    return info;
   }
 }
 

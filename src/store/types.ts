@@ -23,6 +23,18 @@ export interface ObjectStoreOptions extends StoreOptions {
   hashAlgorithm?: HashAlgorithm;
 }
 
+/** Where a thin pack's bases come from: a store, or anything like one. */
+export interface BaseSource {
+  /** For an id that it lacks it returns nothing, or throws an error whose `code` is `'NOT_FOUND'`. */
+  read(id: string): { type: ObjectType; data: Uint8Array } | null | undefined;
+}
+
+export interface PackOptions extends StoreOptions {
+  /** Default: `'sha1'`. */
+  hashAlgorithm?: HashAlgorithm;
+  bases?: BaseSource;
+}
+
 export interface ObjectInfo {
   type: ObjectType;
   size: number;

@@ -18,8 +18,23 @@ interface Range {
 /** Work that hands each stream to its driver, which inflates it now or off the event loop. */
 export type Work = Generator<InflateJob, number, number>;
 
-function rangeAt(fields: Float64Array, at: number, caller: Contents): Range | undefined {
-  const contents = fields[at] === CALLER ? caller : contentsOf(fields[at]);
+/** The memory that a list names, by region. Holding it lets a region be released while the list waits. */
+export type Held = Map<number, Contents>;
+
+export function hold({ fields, count }: OpList, caller: Uint8Array): Held {
+  const held: Held = new Map();
+  held.set(CALLER, new MemoryContents(Buffer.from(caller.buffer, caller.byteOffset, caller.length)));
+  for (let at = 0; at < count * Field.Count; at += Field.Count) {
+    for (const id of [fields[at + Field.Source], fields[at + Field.Target]]) {
+      const contents = held.has(id) ? undefined : contentsOf(id);
+      if (contents instanceof MemoryContents) held.set(id, contents);
+    }
+  }
+  return held;
+}
+
+function rangeAt(fields: Float64Array, at: number, held: Held): Range | undefined {
+  const contents = held.get(fields[at]) ?? contentsOf(fields[at]);
   const offset = fields[at + 1];
   const length = fields[at + 2];
   if (!contents || !(offset >= 0 && length >= 0 && offset + length <= contents.size)) return undefined;
@@ -116,18 +131,15 @@ function* performOne(op: Op, source: Range, links: Range[], target: Buffer): Wor
 }
 
 /** Fills in each result, and returns the number of failures. */
-export function* perform({ fields, count }: OpList, callerBytes: Uint8Array): Work {
-  const caller = new MemoryContents(
-    Buffer.from(callerBytes.buffer, callerBytes.byteOffset, callerBytes.length),
-  );
+export function* perform({ fields, count }: OpList, held: Held): Work {
   let links: Range[] = [];
   let linksFailed = false;
   let failures = 0;
   for (let at = 0; at < count * Field.Count; at += Field.Count) {
     const op: Op = fields[at + Field.Op];
     const usesLinks = op === Op.Apply || op === Op.Hash;
-    const source = rangeAt(fields, at + Field.Source, caller);
-    const target = rangeAt(fields, at + Field.Target, caller);
+    const source = rangeAt(fields, at + Field.Source, held);
+    const target = rangeAt(fields, at + Field.Target, held);
     let result: number = Failure.Unreadable;
     if (op === Op.Link) {
       if (source) links.push(source);

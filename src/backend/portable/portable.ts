@@ -3,13 +3,13 @@ import { allocateBuffer, closedPool } from '../backend';
 import type { Backend, Inflater, Pool, Region } from '../backend';
 import type { OpList } from '../ops';
 import { inflateLater, inflateNow, PakoInflater } from './inflate';
-import { perform } from './perform';
+import { hold, perform, type Held } from './perform';
 import { FileContents, MemoryContents, peeked, PortableRegion } from './regions';
 
 const NOTHING = new Uint8Array(0);
 
-function runNow(ops: OpList, caller: Uint8Array): number {
-  const work = perform(ops, caller);
+function runNow(ops: OpList, held: Held): number {
+  const work = perform(ops, held);
   let step = work.next();
   while (!step.done) step = work.next(inflateNow(step.value));
   return step.value;
@@ -17,32 +17,36 @@ function runNow(ops: OpList, caller: Uint8Array): number {
 
 /** Has no threads of its own: a list runs when it is waited for, with libuv inflating if asked. */
 class PortablePool implements Pool {
-  /** The failures of each list that has run. */
-  private readonly done = new Map<OpList, number>();
+  /** For each list, its memory until it has run, and then its number of failures. */
+  private readonly tasks = new Map<OpList, Held | number>();
   private closed = false;
 
-  submit(): void {
+  submit(ops: OpList): void {
     if (this.closed) throw closedPool();
+    this.tasks.set(ops, hold(ops, NOTHING));
   }
 
   async whenDone(ops: OpList): Promise<void> {
     // Even a list with nothing to inflate lets the event loop turn.
     await new Promise((resolve) => setImmediate(resolve));
-    const work = perform(ops, NOTHING);
+    const task = this.tasks.get(ops);
+    if (typeof task !== 'object') return;
+    const work = perform(ops, task);
     let step = work.next();
     while (!step.done && !this.closed) step = work.next(await inflateLater(step.value));
-    if (step.done) this.done.set(ops, step.value);
+    if (step.done && !this.closed) this.tasks.set(ops, step.value);
   }
 
   finish(ops: OpList): number {
-    if (this.closed) throw closedPool();
-    const failures = this.done.get(ops) ?? runNow(ops, NOTHING);
-    this.done.delete(ops);
-    return failures;
+    const task = this.tasks.get(ops);
+    if (task === undefined) throw closedPool();
+    this.tasks.delete(ops);
+    return typeof task === 'number' ? task : runNow(ops, task);
   }
 
   close(): void {
     this.closed = true;
+    this.tasks.clear();
   }
 }
 
@@ -59,7 +63,7 @@ export class PortableBackend implements Backend {
   }
 
   run(ops: OpList, caller: Uint8Array = NOTHING): number {
-    return runNow(ops, caller);
+    return runNow(ops, hold(ops, caller));
   }
 
   openPool(): Pool {

@@ -223,7 +223,7 @@ export class Lane {
       if (this.checks.crc)
         ops.inspect(Op.Crc, source, forest.offsets[rank], forest.end(rank) - forest.offsets[rank]);
       if (isItem && this.checks.hash) slab.planHash(item);
-      if (isItem) settings.counters.countRead(depth);
+      if (isItem) settings.counters.countRead((slab.depths[item] = depth));
     }
 
     stack.popTo(place + span);

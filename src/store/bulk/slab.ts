@@ -23,6 +23,8 @@ export class Slab implements ObjectBatch {
   readonly offsets = new Float64Array(MAX_ITEMS);
   /** For each item, a number for the planner's own use. */
   readonly tags = new Int32Array(MAX_ITEMS);
+  /** For each item of a walk, the number of deltas that went into it. */
+  readonly depths = new Int32Array(MAX_ITEMS);
   readonly ops: OpList = new OpList();
   region: Region;
   bytes: Buffer;
@@ -59,7 +61,7 @@ export class Slab implements ObjectBatch {
   place(type: TypeCode, size: number, framed: boolean): number {
     const before = framed ? this.frame.before(type, size) : 0;
     const needed = before + size + (framed ? this.frame.after : 0);
-    if (this.used === 0 && this.limit === SLAB_BYTES) this.resize(needed + NOTE_BYTES);
+    if (this.ops.count === 0) this.resize(needed + NOTE_BYTES);
     if (this.used + needed + NOTE_BYTES > this.limit) return -1;
     this.used += needed;
     return this.used - needed + before;

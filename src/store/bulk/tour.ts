@@ -6,7 +6,7 @@ import { Parent, type DeltaForest } from '../../pack/delta-forest';
 import type { Pack } from '../../pack/pack';
 
 /** A stretch of work for one lane is about this many entries, or this many bytes of results. */
-const SEGMENT_ENTRIES = 1024;
+export const SEGMENT_ENTRIES = 1024;
 const SEGMENT_BYTES = 32 << 20;
 /** Sharing a family means making its ancestors twice, so each share is this many times as long. */
 const MIN_SHARE_PER_ANCESTOR = 16;
@@ -36,6 +36,8 @@ export class Tour {
   /** By rank: 1 once the entry, or a base of it, could not be read. */
   readonly failed: Uint8Array;
   hasFailures = false;
+  /** Families whose roots are deltas on outside bases come last, from this place on. */
+  outsideStart = 0;
 
   /** Visits the `wanted` ranks and their ancestors. Without `pack`, ids and CRCs are not known yet. */
   constructor(
@@ -57,12 +59,12 @@ export class Tour {
     this.hasFailures = true;
   }
 
-  /** Cuts the whole tour into segments, which lanes can take in any order. */
+  /** Cuts the families that need no outside base into segments, which lanes can take in any order. */
   *segments(): Generator<Segment, void, void> {
-    const { ranks, spans, forest } = this;
+    const { ranks, spans, forest, outsideStart } = this;
     let start = 0;
     let bytes = 0;
-    for (let place = 0; place < ranks.length;) {
+    for (let place = 0; place < outsideStart;) {
       const span = spans[ranks[place]];
       // A root is typically as large as any of its family.
       const each = forest.lengths[ranks[place]] + 1024;
@@ -76,7 +78,7 @@ export class Tour {
       else bytes += span * each;
       place += span;
     }
-    if (start < ranks.length) yield this.segment(start, ranks.length, []);
+    if (start < outsideStart) yield this.segment(start, outsideStart, []);
   }
 
   private *shares(start: number, end: number, least: number): Generator<Segment, void, void> {
@@ -110,6 +112,7 @@ export class Tour {
       const span = ++spans[rank];
       const parent = parents[rank];
       total++;
+      if (parent === Parent.None) this.outsideStart += span;
       if (parent < 0) continue;
       spans[parent] += span;
       if (heaviest[parent] < 0 || span > spans[heaviest[parent]]) heaviest[parent] = rank;
@@ -122,13 +125,15 @@ export class Tour {
     const { parents, topDown } = this.forest;
     const nextChild = new Int32Array(topDown.length);
     let nextRoot = 0;
+    let nextOutside = this.outsideStart;
     for (let i = 0; i < topDown.length; i++) {
       const rank = topDown[i];
       const span = spans[rank];
       if (span === 0) continue;
       const parent = parents[rank];
       let place: number;
-      if (parent < 0) place = (nextRoot += span) - span;
+      if (parent === Parent.None) place = (nextRoot += span) - span;
+      else if (parent < 0) place = (nextOutside += span) - span;
       else if (heaviest[parent] === rank) place = places[parent] + spans[parent] - span;
       else place = (nextChild[parent] += span) - span;
       places[rank] = place;

@@ -1,0 +1,95 @@
+// Opens a pack that has no index, by making one in memory.
+import { resolve } from 'node:path';
+import type { Region } from '../backend/backend';
+import { CALLER, Op, OpList } from '../backend/ops';
+import { PacklensError } from '../errors';
+import { buildIndex } from '../pack-index/build-index';
+import { Pack } from '../pack/pack';
+import { PackData } from '../pack/pack-data';
+import { checkPackChecksum } from './bulk/pack-checksum';
+import { BulkRun } from './bulk/run';
+import { Detours } from './careful-reader';
+import { DeltaChain } from './delta-chain';
+import { expandChain } from './expand-chain';
+import { findEntries, type FoundEntries } from './index-pack/find-entries';
+import { Resolver } from './index-pack/resolver';
+import { ThinBases } from './index-pack/thin-bases';
+import { checkOptions, settingsFrom, type Settings } from './settings';
+import { Store } from './store';
+import type { ObjectStore, PackOptions } from './types';
+
+const IN_MEMORY = 'the pack in memory';
+
+/** The objects of a pack with no `.idx`, given as its bytes, which are copied, or as its path. */
+export function openPack(pack: Uint8Array | string, options: PackOptions = {}): ObjectStore {
+  if (typeof pack !== 'string' && !(pack instanceof Uint8Array)) {
+    throw new TypeError(`Expected a pack as a Uint8Array or a path, received ${typeof pack}`);
+  }
+  checkOptions(options);
+  const settings = settingsFrom(options, options.hashAlgorithm ?? 'sha1');
+  const bases = new ThinBases(settings, options.bases);
+  const path = typeof pack === 'string' ? resolve(pack) : IN_MEMORY;
+  const region = typeof pack === 'string' ? settings.backend.openFile(path) : copyOf(settings, pack);
+  // The work of indexing is counted apart from that of the store's reads.
+  const run = new BulkRun({
+    settings: settingsFrom(options, settings.hashAlgorithm),
+    runs: new Set(),
+    assertOpen() {},
+  });
+  try {
+    return indexPack(settings, run, new PackData(settings.backend, path, region, settings.idLength), bases);
+  } catch (error) {
+    region.release();
+    throw error;
+  } finally {
+    run.end();
+  }
+}
+
+function copyOf({ backend }: Settings, bytes: Uint8Array): Region {
+  const region = backend.allocate(bytes.length);
+  const ops = new OpList();
+  ops.add(Op.Copy, CALLER, 0, bytes.length, region.id, 0, bytes.length);
+  backend.run(ops, bytes);
+  return region;
+}
+
+function indexPack(settings: Settings, run: BulkRun, data: PackData, bases: ThinBases): Store {
+  const finishChecksum = checkPackChecksum(run, data);
+  let found: FoundEntries;
+  try {
+    found = findEntries(settings, data);
+  } finally {
+    // A wrong checksum explains any other fault, so its error takes the place of theirs.
+    finishChecksum(`: it is damaged, cut short or does not use ${settings.hashAlgorithm}`);
+  }
+  const resolver = new Resolver(run, data, found);
+  resolver.resolve((id) => bases.fetch(id));
+
+  const index = buildIndex(settings.backend, data.path, {
+    ...found,
+    ids: resolver.ids,
+    packChecksum: data.checksum(),
+  });
+  const pack = Pack.of(data, index);
+  const store = new Store(settings, { pack, bases: bases.held });
+  try {
+    const failed = resolver.firstFailure();
+    if (failed !== undefined) explainFailure(store, pack, found.offsets[failed]);
+    const missingIds = [...found.waiting.keys()].sort();
+    if (missingIds.length === 0) return store;
+    const message = `${data.path}: deltas need bases that are neither in the pack nor in \`bases\`: ${missingIds.join(', ')}`;
+    throw new PacklensError('NOT_FOUND', message, { file: data.path, id: missingIds[0], missingIds });
+  } catch (error) {
+    store.close();
+    throw error;
+  }
+}
+
+/** Reads an entry that failed in bulk once more, carefully, for the error that says why. */
+function explainFailure({ settings, reader }: Store, pack: Pack, offset: number): never {
+  const chain = new DeltaChain(settings);
+  chain.trace({ pack, offset }, new Detours(reader.sources));
+  reader.now(expandChain(settings, chain));
+  throw pack.data.corrupt('entry could not be resolved', offset);
+}
