@@ -2,14 +2,16 @@
 // in that form, so that bytes which are not UTF-8 survive and strings compare in git's order.
 import { Buffer } from 'node:buffer';
 
-const NOT_ASCII = /[\x80-\uffff]/;
+function isAscii(text: string): boolean {
+  return Buffer.byteLength(text) === text.length;
+}
 
 /** The UTF-8 bytes of `text`. */
 export function toByteString(text: string): string {
-  return NOT_ASCII.test(text) ? Buffer.from(text, 'utf8').toString('latin1') : text;
+  return isAscii(text) ? text : Buffer.from(text, 'utf8').toString('latin1');
 }
 
 /** Decodes `bytes` as UTF-8. Bytes that are not UTF-8 become U+FFFD. */
 export function fromByteString(bytes: string): string {
-  return NOT_ASCII.test(bytes) ? Buffer.from(bytes, 'latin1').toString('utf8') : bytes;
+  return isAscii(bytes) ? bytes : Buffer.from(bytes, 'latin1').toString('utf8');
 }

@@ -5,8 +5,7 @@ import type { HashAlgorithm } from '../object-id';
 import { fromByteString } from './byte-string';
 import { boolOf, intOf, rejectEntry } from './config/entry';
 import type { ConfigEntry, Warn } from './config/entry';
-import { parseConfig } from './config/parse';
-import { readText } from './files';
+import { readConfigFile } from './config/parse';
 
 export interface RefFormat {
   name: 'files' | 'reftable';
@@ -58,7 +57,7 @@ export function readFormat(file: string, shown: string, warn: Warn): RepositoryF
   const format = defaultFormat();
   const extensions: string[] = [];
   let version = -1;
-  for (const entry of parseConfig(readText(file) ?? '', { file, shown })) {
+  for (const entry of readConfigFile({ file, shown }) ?? []) {
     if (entry.key === 'core.repositoryformatversion') version = intOf(entry);
     if (entry.key.startsWith(EXTENSION_PREFIX)) extensions.push(entry.key.slice(EXTENSION_PREFIX.length));
     applyExtension(format, entry, warn);
@@ -72,7 +71,7 @@ export function readFormat(file: string, shown: string, warn: Warn): RepositoryF
 
 /** Lets a `config.worktree` file override `core.bare` and `core.worktree`. */
 export function applyWorktreeConfig(format: RepositoryFormat, file: string, warn: Warn): void {
-  for (const entry of parseConfig(readText(file) ?? '', { file })) applyWorkTreeSetting(format, entry, warn);
+  for (const entry of readConfigFile({ file }) ?? []) applyWorkTreeSetting(format, entry, warn);
 }
 
 function applyWorkTreeSetting(format: RepositoryFormat, entry: ConfigEntry, warn: Warn): void {

@@ -7,7 +7,7 @@ import { dirname } from 'node:path';
 import { PacklensError } from '../errors';
 import { fromByteString } from './byte-string';
 import type { Environment } from './environment';
-import { lstatIfPresent, readStart, readText, statIfPresent } from './files';
+import { lstatIfPresent, readStart, readText, statIfPresent, unlessAbsent } from './files';
 import { pathFrom, realPath, realPathOfNew } from './paths';
 
 const GITFILE_PREFIX = 'gitdir: ';
@@ -38,7 +38,8 @@ function hasValidHead(dir: string): boolean {
   const head = pathFrom(dir, 'HEAD');
   const stats = lstatIfPresent(head);
   if (stats === undefined) return false;
-  if (stats.isSymbolicLink()) return readlinkSync(head).startsWith('refs/');
+  if (stats.isSymbolicLink())
+    return unlessAbsent(head, () => readlinkSync(head))?.startsWith('refs/') ?? false;
   return /^(ref:[ \t\r\n]*refs\/|[0-9a-fA-F]{40})/.test(readStart(head, HEAD_BYTES) ?? '');
 }
 

@@ -8,6 +8,7 @@ import { fromByteString } from './byte-string';
 import type { Warn } from './config/entry';
 import { readText, WatchedFile } from './files';
 
+const MAX_GRAFT_BYTES = 16 * 2 ** 20;
 const NO_PARENTS: readonly string[] = [];
 
 interface Overrides {
@@ -52,24 +53,33 @@ export class Grafts {
   }
 }
 
-function linesOf(file: string): string[] {
-  const lines = (readText(file) ?? '').split('\n');
-  if (lines.at(-1) === '') lines.pop();
-  return lines;
+function* linesOf(file: string, limit?: number): Generator<string> {
+  const text = readText(file, limit) ?? '';
+  for (let at = 0; at < text.length;) {
+    const newline = text.indexOf('\n', at);
+    const end = newline < 0 ? text.length : newline;
+    yield text.slice(at, end);
+    at = end + 1;
+  }
 }
 
 function readShallow(file: string, hexLength: number): Set<string> {
-  const ids = linesOf(file).map((line) => {
+  const ids = new Set<string>();
+  for (const line of linesOf(file)) {
     const id = line.slice(0, hexLength);
-    if (id.length === hexLength && isHex(id)) return id.toLowerCase();
-    throw new PacklensError('CORRUPT', `bad shallow line: ${fromByteString(line.slice(0, 1023))}`, { file });
-  });
-  return new Set(ids);
+    if (id.length < hexLength || !isHex(id)) {
+      throw new PacklensError('CORRUPT', `bad shallow line: ${fromByteString(line.slice(0, 1023))}`, {
+        file,
+      });
+    }
+    ids.add(id.toLowerCase());
+  }
+  return ids;
 }
 
 function readGrafts(file: string, hexLength: number, warn: Warn): Map<string, string[]> {
   const grafts = new Map<string, string[]>();
-  for (const rawLine of linesOf(file)) {
+  for (const rawLine of linesOf(file, MAX_GRAFT_BYTES)) {
     const line = rawLine.trimEnd();
     if (line === '' || line.startsWith('#')) continue;
     const ids = line.toLowerCase().split(/[ \t\r]/);

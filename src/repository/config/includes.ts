@@ -2,20 +2,19 @@
 import { dirname, isAbsolute } from 'node:path';
 import { PacklensError } from '../../errors';
 import { fromByteString } from '../byte-string';
-import { readText } from '../files';
 import { pathFrom } from '../paths';
+import { Budget } from './budget';
 import { conditionHolds, REMOTE_URL_CONDITION } from './conditions';
 import type { IncludeFacts } from './conditions';
 import { badValue, rejectEntry } from './entry';
 import type { ConfigEntry, Warn } from './entry';
-import { parseConfig } from './parse';
+import { readConfigFile } from './parse';
 import { expandPath } from './values';
-import { wildmatch } from './wildmatch';
+import { matchCost, wildmatch } from './wildmatch';
 
 const MAX_DEPTH = 10;
-// Depth alone is no bound: ten files that each include the next ten times make 10^10 includes.
-const MAX_INCLUDES = 1000;
-const MAX_INCLUDED_BYTES = 16 * 2 ** 20;
+/** A generous guess at the length of a path, by which to charge for matching a pattern against one. */
+const PATH_LENGTH = 256;
 
 export interface IncludeSettings extends IncludeFacts {
   /** False where the user's own files are not to be read: an include below `~/` is then skipped. */
@@ -34,11 +33,14 @@ export function withIncludes(entries: ConfigEntry[], settings: IncludeSettings):
   if (!entries.some(({ key }) => key.startsWith('include'))) return entries;
   // A `hasconfig` condition sees the URLs of the whole config, later ones too, so those take a pass of their own.
   let urls: string[] | undefined;
-  return expand(entries, settings, (glob) => {
+  return expand(entries, settings, (glob, spend) => {
     urls ??= expand(entries, settings, () => true).flatMap((entry) =>
       isRemoteUrl(entry) ? (entry.value ?? []) : [],
     );
-    return urls.some((url) => wildmatch(glob, url));
+    return urls.some((url) => {
+      spend(matchCost(glob, url.length));
+      return wildmatch(glob, url);
+    });
   });
 }
 
@@ -54,12 +56,11 @@ function subsectionOf(key: string, start: string, end: string): string | undefin
 function expand(
   top: ConfigEntry[],
   settings: IncludeSettings,
-  hasUrl: (glob: string) => boolean,
+  hasUrl: (glob: string, spend: (cost: number) => void) => boolean,
 ): ConfigEntry[] {
   const result: ConfigEntry[] = [];
   const stack: Pending[] = top.map((entry) => ({ entry, depth: 0, byRemoteUrl: false })).reverse();
-  let includes = 0;
-  let includedBytes = 0;
+  const budget = new Budget();
   for (let next = stack.pop(); next; next = stack.pop()) {
     const { entry, depth } = next;
     if (next.byRemoteUrl && isRemoteUrl(entry)) {
@@ -69,23 +70,20 @@ function expand(
     result.push(entry);
 
     const condition = subsectionOf(entry.key, 'includeif.', '.path');
+    const spend = (cost: number): void => budget.spend(cost, entry.origin?.file ?? 'the command line');
+    if (condition !== undefined) spend(matchCost(condition, PATH_LENGTH));
     const asksForUrl = condition?.startsWith(REMOTE_URL_CONDITION) ?? false;
     if (condition === undefined) {
       if (entry.key !== 'include.path') continue;
     } else if (asksForUrl) {
-      if (!hasUrl(condition.slice(REMOTE_URL_CONDITION.length))) continue;
+      if (!hasUrl(condition.slice(REMOTE_URL_CONDITION.length), spend)) continue;
     } else if (!conditionHolds(condition, entry, settings, settings.warn)) continue;
 
     const file = includedPath(entry, settings);
-    const text = file === undefined ? undefined : readText(file, MAX_INCLUDED_BYTES);
-    if (file === undefined || text === undefined) continue;
+    const entries = file === undefined ? undefined : readConfigFile({ file }, budget);
+    if (file === undefined || entries === undefined) continue;
     if (depth === MAX_DEPTH) throw tooDeep(file, entry);
-    includedBytes += text.length;
-    if (++includes > MAX_INCLUDES || includedBytes > MAX_INCLUDED_BYTES) {
-      const message = `the config includes more than ${MAX_INCLUDES} files or ${MAX_INCLUDED_BYTES} bytes`;
-      throw new PacklensError('LIMIT_EXCEEDED', message, { file });
-    }
-    for (const included of parseConfig(text, { file }).reverse()) {
+    for (const included of entries.reverse()) {
       stack.push({ entry: included, depth: depth + 1, byRemoteUrl: next.byRemoteUrl || asksForUrl });
     }
   }

@@ -2,7 +2,6 @@
 import { PacklensError } from '../../errors';
 import { envBool } from '../environment';
 import type { Environment } from '../environment';
-import { readText } from '../files';
 import type { Location } from '../layout';
 import { pathFrom, realPath } from '../paths';
 import type { RefStore } from '../refs/ref-store';
@@ -11,7 +10,7 @@ import type { ConfigEntry, Warn } from './entry';
 import { withIncludes } from './includes';
 import { parameterEntries } from './parameters';
 import type { ConfigPair } from './parameters';
-import { parseConfig } from './parse';
+import { readConfigFile } from './parse';
 
 const SYSTEM_FILE = '/etc/gitconfig';
 const BRANCH_PREFIX = 'refs/heads/';
@@ -47,7 +46,7 @@ export function loadConfig(
 }
 
 function entriesOf(file: string): ConfigEntry[] {
-  return parseConfig(readText(file) ?? '', { file });
+  return readConfigFile({ file }) ?? [];
 }
 
 function machineEntries(env: Environment, currentDir: string): ConfigEntry[] {

@@ -32,6 +32,11 @@ export function wildmatch(pattern: string, text: string, ignoreCase: boolean = f
   return reached.includes(subject.length);
 }
 
+/** A bound on the steps that `wildmatch` takes. */
+export function matchCost(pattern: string, textLength: number): number {
+  return (pattern.length + 1) * (pattern.length + textLength + 1);
+}
+
 function lowerAscii(text: string): string {
   return text.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
 }

@@ -25,6 +25,8 @@ const PAST_ALL = '\u0100';
 /** Where a search ended, and where it met a line with no name, if it did. */
 interface Place {
   at: number;
+  /** Empty at the end of the file. */
+  line: string;
   damage: number | undefined;
 }
 
@@ -32,9 +34,7 @@ interface Place {
 export class PackedRefs {
   private start = 0;
   private readonly values = new Memo((name) => this.search(name));
-  private readonly ranges = new Memo((prefix) =>
-    [prefix, prefix + PAST_ALL].map((name) => this.trusted(this.seek(name))),
-  );
+  private readonly ranges = new Memo((prefix) => this.range(prefix));
 
   constructor(
     private bytes: Bytes,
@@ -63,10 +63,17 @@ export class PackedRefs {
 
   private search(name: string): RefValue | undefined {
     const place = this.seek(name);
-    const line = place.at < this.bytes.length ? this.lineFrom(place.at) : '';
+    const { line } = place;
     if (line.slice(this.hexLength + 1) === name) return { kind: 'id', id: this.idIn(line, place.at) };
     this.trusted(place);
     return undefined;
+  }
+
+  private range(prefix: string): [start: number, end: number] {
+    const first = this.seek(prefix);
+    const start = this.trusted(first);
+    const isEmpty = !first.line.startsWith(prefix, this.hexLength + 1);
+    return [start, isEmpty ? start : this.trusted(this.seek(prefix + PAST_ALL))];
   }
 
   /** A nameless line may have led a search astray, and damage must not pass for absence. */
@@ -88,7 +95,8 @@ export class PackedRefs {
       if (line !== undefined && line.slice(this.hexLength + 1) < name) low = at + 1;
       else high = middle;
     }
-    return { at: this.recordFrom(low), damage };
+    const at = this.recordFrom(low);
+    return { at, line: at < this.bytes.length ? this.lineFrom(at) : '', damage };
   }
 
   /** The offset of the first record that starts at or after `offset`. */

@@ -12,9 +12,9 @@ export interface Bytes {
   subarray(start: number, end: number): Buffer;
 }
 
-const PAGE_BYTES = 16 * 1024;
-const SMALL_FILE_BYTES = 4 * PAGE_BYTES;
-const MAX_PAGES = 512;
+const PAGE_BYTES = 4096;
+const SMALL_FILE_BYTES = 16 * PAGE_BYTES;
+const MAX_PAGES = 2048;
 const PAGED_ATTEMPTS = 2;
 const MAX_ATTEMPTS = 100;
 

@@ -109,6 +109,19 @@ describe('parameters', () => {
   );
 });
 
+test.each([
+  ['a huge file', () => '#'.repeat(2 ** 24 + 1)],
+  ['a long section with many keys', () => `[a "${'x'.repeat(2 ** 20)}"]${'k\n'.repeat(100_000)}`],
+  ['a long condition', () => `[includeIf "gitdir:${'[:'.repeat(100_000)}"]path=x`],
+  [
+    'a condition against a long URL',
+    () =>
+      `[remote "r"]url=${'a'.repeat(2 ** 20)}\n[includeIf "hasconfig:remote.*.url:${'*a'.repeat(500)}"]path=x`,
+  ],
+])('%s is refused before it takes much time or memory', (_, text) => {
+  expect(failure(() => open(minimalGitDir({ config: text() }))).code).toBe('LIMIT_EXCEEDED');
+});
+
 describe('lookups', () => {
   const text = '[Core]\nFlag\nsize = 1\nsize = 2k\nword = x\nfile = ~/é\n[branch "Main"]\nremote = up\n';
   const lookUp = () => openWithEnv(minimalGitDir({ config: text }), { HOME: '/home/x' }).config;

@@ -2,6 +2,7 @@ import { copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { Block } from '../../../src/repository/refs/reftable/block';
 import { Table } from '../../../src/repository/refs/reftable/table';
 import { failure, open, outcome, withBitFlipped } from '../open-context';
 import { reftableFixture } from './reftable-fixture';
@@ -105,6 +106,17 @@ describe('damage', () => {
     for (const bit of [...bits(0, 24), ...bits(sample.length - FOOTER_BYTES, sample.length)]) {
       expect(failure(() => openTable(withBitFlipped(sample, bit))).file).toBe('table');
     }
+  });
+
+  test('cannot make a small block expand into endless keys', () => {
+    // Each record shares all of the last key and adds a byte. From 128 on, a varint takes two bytes.
+    const varint = (n) => (n < 128 ? [n] : [0x80 | ((n >> 7) - 1), n & 0x7f]);
+    const records = Array.from({ length: 10_000 }, (_, n) => [...varint(n), 1 << 3, 0x61]).flat();
+    const block = new Block(Buffer.from([...records, 0, 0, 0, 0, 1]), 0, 'table', 0);
+    const readAll = () => {
+      while (!block.done) block.next(() => {});
+    };
+    expect(failure(readAll).message).toMatch(/implausible/);
   });
 
   // Ref blocks carry no checksum, so a changed name or id cannot be told from a true one.

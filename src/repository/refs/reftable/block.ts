@@ -11,6 +11,8 @@ import { fileError } from '../../../errors';
 export const BLOCK_HEADER_BYTES = 4;
 const RESTART_BYTES = 3;
 const RESTART_COUNT_BYTES = 2;
+/** How many times its own size a block's keys may fill. git's default restart interval allows 16. */
+const MAX_KEY_EXPANSION = 256;
 
 /** Reads the value that follows a key, leaving the block just after it. */
 export type ValueReader<T> = (block: Block, valueType: number) => T;
@@ -20,6 +22,7 @@ export class Block {
   /** The key of the last record read, as a byte string. */
   key = '';
   private at: number;
+  private keyBytes = 0;
   private readonly recordsEnd: number;
   private readonly restartCount: number;
 
@@ -96,6 +99,8 @@ export class Block {
     const shared = this.varint();
     const lengthAndType = this.varint();
     if (shared > this.key.length) this.fail('has a key that shares more than the last key holds');
+    this.keyBytes += shared;
+    if (this.keyBytes > this.bytes.length * MAX_KEY_EXPANSION) this.fail('has keys of implausible length');
     this.key = this.key.slice(0, shared) + this.text(Math.floor(lengthAndType / 8));
     return lengthAndType % 8;
   }
