@@ -15,6 +15,9 @@ export class UsageError extends Error {
   }
 }
 
+/** Ends the command with `message` on stdout, and status 0. */
+export class HelpRequest extends Error {}
+
 /** Ordinary text with its control characters escaped, so that a name cannot drive the terminal. */
 export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`);

@@ -8,15 +8,21 @@ import { openContext } from '../repository/context';
 import { commandArguments } from './arguments';
 import { catFile } from './cat-file/command';
 import { ClosedPipe } from './descriptors';
-import { Fatal, report, UsageError, writeError } from './diagnostics';
+import { Fatal, HelpRequest, report, UsageError, writeError } from './diagnostics';
 import { GLOBAL_USAGE, parseGlobalOptions } from './global-options';
 import { helpLine } from './help';
+import { explain } from './inspect/explain';
+import { stats } from './inspect/stats';
+import { verify } from './inspect/verify';
 import { stdout } from './output';
 import { storeOptions } from './store-options';
 import type { Subcommand } from './subcommand';
 
 const SUBCOMMANDS: readonly { name: string; summary: string; run: Subcommand }[] = [
   { name: 'cat-file', summary: 'print objects, or their types and sizes, as git does', run: catFile },
+  { name: 'verify', summary: 'check every checksum, CRC and hash', run: verify },
+  { name: 'stats', summary: 'show how the objects are stored', run: stats },
+  { name: 'explain', summary: 'show how one object is read', run: explain },
   { name: 'version', summary: 'print the version, and which backend runs', run: printVersion },
 ];
 
@@ -65,9 +71,14 @@ function dispatch(): number {
   );
 }
 
-function reportFailure(error: unknown): number {
+function endEarly(error: unknown): number {
   if (error instanceof ClosedPipe) return Status.ClosedPipe;
   try {
+    if (error instanceof HelpRequest) {
+      stdout.text(error.message);
+      stdout.flush();
+      return 0;
+    }
     if (error instanceof UsageError) {
       writeError((error.message && `${error.message}\n`) + error.help);
       return Status.Usage;
@@ -78,7 +89,7 @@ function reportFailure(error: unknown): number {
     else report(`fatal: ${toByteString(error instanceof Error ? (error.stack ?? '') : String(error))}`);
     return Status.Fatal;
   } catch (failedWrite) {
-    return reportFailure(failedWrite); // a failed flush drops its bytes, so this does not repeat
+    return endEarly(failedWrite); // a failed flush drops its bytes, so this does not repeat
   }
 }
 
@@ -88,7 +99,7 @@ function main(): number {
     stdout.flush();
     return status;
   } catch (error) {
-    return reportFailure(error);
+    return endEarly(error);
   }
 }
 

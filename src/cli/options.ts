@@ -1,6 +1,6 @@
 // A subcommand's options, spelled as git accepts them: `-ab` clusters, unique abbreviations of long
 // names, `--no-` forms, options after operands, and `--`.
-import { UsageError } from './diagnostics';
+import { HelpRequest, UsageError } from './diagnostics';
 import { helpText } from './help';
 
 export interface Option {
@@ -24,16 +24,16 @@ export interface Syntax {
   options: readonly (Option | string)[];
 }
 
-/** Calls `set` and `unset` in the order given. Returns the operands, or `undefined` if help was asked for. */
-export function parseOptions(args: readonly string[], syntax: Syntax): string[] | undefined {
+/** Calls `set` and `unset` in the order given. Returns the operands. */
+export function parseOptions(args: readonly string[], syntax: Syntax): string[] {
   const operands: string[] = [];
   const rest = args.toReversed();
   for (let arg = rest.pop(); arg !== undefined; arg = rest.pop()) {
     if (arg === '--' || arg === '--end-of-options') return operands.concat(rest.reverse());
-    if (arg === '--help' || arg === '--help-all') return undefined;
+    if (arg === '--help' || arg === '--help-all') throw new HelpRequest(helpText(syntax));
     if (arg.startsWith('--')) applyLong(arg.slice(2), rest, syntax);
     else if (arg.length < 2 || arg[0] !== '-') operands.push(arg);
-    else if (!applyCluster(arg.slice(1), syntax)) return undefined;
+    else applyCluster(arg.slice(1), syntax);
   }
   return operands;
 }
@@ -47,8 +47,7 @@ function optionsOf(syntax: Syntax): Option[] {
   return syntax.options.filter((option) => typeof option !== 'string');
 }
 
-/** Returns false on meeting `h`. */
-function applyCluster(letters: string, syntax: Syntax): boolean {
+function applyCluster(letters: string, syntax: Syntax): void {
   const options = optionsOf(syntax);
   const lacksDash =
     letters.length >= 3 &&
@@ -58,14 +57,13 @@ function applyCluster(letters: string, syntax: Syntax): boolean {
     option?.set(undefined);
     if (lacksDash) throw new UsageError(`error: did you mean \`--${letters}\` (with two dashes)?`);
     if (option) continue;
-    if (letter === 'h') return false;
+    if (letter === 'h') throw new HelpRequest(helpText(syntax));
     const complaint =
       letter < '\x80'
         ? `unknown switch \`${letter}'`
         : `unknown non-ascii option in string: \`-${letters.slice(position)}'`;
     throw new UsageError(`error: ${complaint}`, helpText(syntax));
   }
-  return true;
 }
 
 /** `rest` holds the later arguments, the next one last. */

@@ -1,23 +1,19 @@
 import type { Config } from '../../repository/config/config';
 import type { RepositoryContext } from '../../repository/context';
 import { report } from '../diagnostics';
-import { stdout } from '../output';
 import { answerAllObjects } from './all-objects';
 import { Batch } from './batch';
 import { inGitsWords } from './damage';
 import { conversionRefusal } from './refusals';
 import { Replies } from './replies';
-import { type BatchSettings, catFileHelp, parseSettings } from './settings';
+import { type BatchSettings, parseSettings } from './settings';
 import { answerSingle } from './single';
 
 export function catFile(args: readonly string[], open: () => RepositoryContext): number {
-  // As in git, only a lone request for help works outside a repository.
-  const context = args.length === 1 && ['-h', '--help', '--help-all'].includes(args[0]) ? undefined : open();
+  // As in git, a missing repository is reported before a misuse. Only a lone request for help needs none.
+  if (args.length === 1 && ['-h', '--help', '--help-all'].includes(args[0])) parseSettings(args);
+  const context = open();
   const settings = parseSettings(args);
-  if (context === undefined || settings === undefined) {
-    stdout.text(catFileHelp());
-    return 0;
-  }
   if (settings.kind === 'single') return answerSingle(context, settings);
   inGitsWords(() => answerBatch(context, settings));
   return 0;

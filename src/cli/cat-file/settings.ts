@@ -134,16 +134,10 @@ function syntaxFor(given: Given): Syntax {
   return { forms: FORMS, options };
 }
 
-export function catFileHelp(): string {
-  return helpText(syntaxFor({}));
-}
-
-/** `undefined` if help was asked for. */
-export function parseSettings(args: readonly string[]): SingleSettings | BatchSettings | undefined {
+export function parseSettings(args: readonly string[]): SingleSettings | BatchSettings {
   const given: Given = {};
   const syntax = syntaxFor(given);
   const operands = parseOptions(args, syntax);
-  if (operands === undefined) return undefined;
 
   const { action, batch, filter } = given;
   const conversion = action === '--textconv' || action === '--filters' ? action : undefined;
