@@ -123,7 +123,7 @@ class Repository implements api.Repository {
     expectFlag('firstParent', options.firstParent);
     expectFlag('summary', options.summary);
     const tips = this.#revisions.tips(Array.isArray(revisions) ? revisions : [revisions]);
-    return this.#whileOpen(this.#history.log(tips, options) as Iterator<Entry>);
+    return this.#whileOpen(this.#history.log(tips, options) as Iterable<Entry>);
   }
 
   lastModified<Path extends api.TreePath>(
@@ -160,12 +160,11 @@ class Repository implements api.Repository {
   }
 
   /** Makes a walk fail at its first step after `close`, and not only when it next needs the store. */
-  *#whileOpen<T>(steps: Iterator<T>): Generator<T> {
-    for (;;) {
+  *#whileOpen<T>(walk: Iterable<T>): Generator<T> {
+    this.#checkOpen();
+    for (const step of walk) {
+      yield step;
       this.#checkOpen();
-      const step = steps.next();
-      if (step.done) return;
-      yield step.value;
     }
   }
 }

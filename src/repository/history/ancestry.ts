@@ -1,136 +1,172 @@
-import { parseCommit, parseCommitLinks } from '../../objects/commit';
+import { commitTree, parseCommit, parseCommitLinks } from '../../objects/commit';
 import type { Commit } from '../../objects/types';
 import type { RepositoryContext } from '../context';
 import { borrowAs } from '../read-object';
+import type { CommitSummary } from '../types';
 import type { ChangedPaths } from './commit-graph/bloom';
 import type { GraphOffer } from './commit-graph/graph-files';
 import type { GraphLayer } from './commit-graph/layer';
+import { CommitTable } from './commit-table';
 
-/** Reading and checking this much of a commit-graph takes about as long as reading a commit. */
-const GRAPH_BYTES_PER_COMMIT = 16 << 10;
+/** Reading and checking this much of a commit-graph takes about as long as reading a commit early on. */
+const GRAPH_BYTES_PER_COMMIT = 64 << 10;
 /** A graph cuts times to 34 bits. One this late is likelier a cut negative one, so the object decides. */
 const DOUBTFUL_TIME = 2 ** 33;
-const NO_PARENTS: readonly CommitNode[] = [];
 
-/** A commit as one walk knows it. Until it is loaded it has only its id. */
-export class CommitNode {
-  loaded = false;
-  time = 0;
-  /** With grafts and shallow boundaries applied. */
-  parents = NO_PARENTS;
-  /** For the walk's own use. */
-  flags = 0;
-  tree: string | undefined = undefined;
-  /** Its place in the commit-graph, or -1. */
-  position = -1;
-  /** Kept from loading until it is asked for, so that it is not inflated twice. */
-  commit: Commit | undefined = undefined;
-
-  constructor(readonly id: string) {}
-}
+/** What is worth keeping of a commit from when it is loaded, so as not to inflate it twice. */
+export type Keep = 'nothing' | 'tree' | 'commit';
 
 /**
- * The commits of one walk, loaded on demand. It turns from objects to the commit-graph once the walk
- * is long enough to repay opening the graph, so a look at ten commits never waits for it.
+ * The commits of one walk, by number, loaded on demand. It turns from objects to the commit-graph once
+ * the walk is long enough to repay opening the graph, so a look at ten commits never waits for it.
  */
 export class Ancestry {
-  /** The number of commits loaded so far. */
-  size = 0;
-  private readonly byId = new Map<string, CommitNode>();
-  private byPosition: (CommitNode | undefined)[] = [];
+  readonly table: CommitTable;
+  // What is at hand of each commit, until `release`.
+  private readonly ids: (string | undefined)[] = [];
+  private readonly kept: (string | Commit | undefined)[] = [];
   private layers: readonly GraphLayer[] = [];
+  /** For each place in the graph, the number of its commit plus 1, or 0. */
+  private byPosition = new Int32Array(0);
 
-  /** With `parseEarly`, a commit is parsed whole when loaded: the caller will ask for most of them. */
   constructor(
     private readonly context: RepositoryContext,
     private graph: GraphOffer | undefined,
-    private readonly parseEarly = false,
-  ) {}
-
-  node(id: string): CommitNode {
-    let node = this.byId.get(id);
-    if (node) return node;
-    const position = this.positionOf(id);
-    if (position >= 0) return this.nodeAt(position);
-    this.byId.set(id, (node = new CommitNode(id)));
-    return node;
+    private readonly keep: Keep,
+  ) {
+    this.table = new CommitTable(context.store.idLength);
   }
 
-  /** Fills in the time and the parents. */
-  load(node: CommitNode): CommitNode {
-    if (node.loaded) return node;
-    if (this.graph && (this.size + 1) * GRAPH_BYTES_PER_COMMIT > this.graph.cost) this.openGraph(this.graph);
-    if (node.position < 0 || !this.loadFromGraph(node)) this.loadFromObject(node);
-    node.loaded = true;
-    this.size++;
-    return node;
+  get usesGraph(): boolean {
+    return this.layers.length > 0;
   }
 
-  treeOf(node: CommitNode): string {
-    return (this.load(node).tree ??= this.layerAt(node.position).tree(node.position));
-  }
-
-  /** The filter of what differs from the first parent, if the graph has one. */
-  changedPaths(node: CommitNode): ChangedPaths | undefined {
-    return node.position < 0 ? undefined : this.layerAt(node.position).changedPaths(node.position);
-  }
-
-  /** The whole commit, with the parents that the walk follows. */
-  commitOf(node: CommitNode): Commit {
-    const commit = node.commit ?? parseCommit(node.id, borrowAs(this.context, node.id, 'commit'));
-    node.commit = undefined;
-    if (!this.context.grafts.isEmpty) commit.parents = node.parents.map((parent) => parent.id);
+  /** The number of the commit `id`. */
+  find(id: string): number {
+    const position = this.usesGraph ? this.positionOf(Buffer.from(id, 'hex')) : -1;
+    if (position >= 0) return this.commitAt(position);
+    const commit = this.table.intern(id);
+    if (commit === this.ids.length) this.welcome(id);
     return commit;
   }
 
+  /** Enters the commit's time and parents in the table, with grafts and shallow boundaries applied. */
+  load(commit: number): void {
+    const { table, graph } = this;
+    if (table.isLoaded(commit)) return;
+    if (graph && table.count * GRAPH_BYTES_PER_COMMIT > graph.cost) this.openGraph(graph);
+    const position = table.positions[commit];
+    if (position < 0 || !this.loadFromGraph(commit, position)) this.loadFromObject(commit);
+  }
+
+  /** Lets go of what is held for a commit that the walk has passed. It can all be found again. */
+  release(commit: number): void {
+    this.ids[commit] = this.kept[commit] = undefined;
+  }
+
+  idOf(commit: number): string {
+    const position = this.table.positions[commit];
+    return (this.ids[commit] ??=
+      position < 0
+        ? Buffer.from(this.table.rawId(commit)).toString('hex')
+        : this.layerAt(position).id(position));
+  }
+
+  treeOf(commit: number): string {
+    this.load(commit);
+    const kept = this.kept[commit];
+    if (typeof kept === 'string') return kept;
+    const position = this.table.positions[commit];
+    if (position >= 0) return this.layerAt(position).tree(position);
+    return (this.kept[commit] = commitTree(this.idOf(commit), this.bytesOf(commit)));
+  }
+
+  /** The filter of what differs from the first parent, if the graph has one. */
+  changedPaths(commit: number): ChangedPaths | undefined {
+    const position = this.table.positions[commit];
+    return position < 0 ? undefined : this.layerAt(position).changedPaths(position);
+  }
+
+  summaryOf(commit: number): CommitSummary {
+    return { id: this.idOf(commit), parents: this.parentIds(commit), time: this.table.times[commit] };
+  }
+
+  /** The whole commit, with the parents that the walk follows. */
+  commitOf(commit: number): Commit {
+    const kept = this.kept[commit];
+    const whole = typeof kept === 'object' ? kept : parseCommit(this.idOf(commit), this.bytesOf(commit));
+    if (!this.context.grafts.isEmpty) whole.parents = this.parentIds(commit);
+    return whole;
+  }
+
   /** Whether the commit has parents that a shallow clone hides. */
-  isCutOff({ id }: CommitNode): boolean {
-    if (!this.context.grafts.isShallow(id)) return false;
-    return parseCommitLinks(id, borrowAs(this.context, id, 'commit')).parents.length > 0;
+  isCutOff(commit: number): boolean {
+    const id = this.idOf(commit);
+    return this.context.grafts.isShallow(id) && parseCommitLinks(id, this.bytesOf(commit)).parents.length > 0;
   }
 
-  private loadFromObject(node: CommitNode): void {
-    const data = borrowAs(this.context, node.id, 'commit');
-    const links = parseCommitLinks(node.id, data);
-    if (this.parseEarly) node.commit = parseCommit(node.id, data, links);
-    node.tree = links.tree;
-    node.time = links.time;
-    node.parents = (this.context.grafts.parentsOf(node.id) ?? links.parents).map((id) => this.node(id));
+  private parentIds(commit: number): string[] {
+    const { table } = this;
+    const ids = new Array<string>(table.parentCount(commit));
+    for (let nth = 0; nth < ids.length; nth++) ids[nth] = this.idOf(table.parent(commit, nth));
+    return ids;
   }
 
-  private loadFromGraph(node: CommitNode): boolean {
-    const layer = this.layerAt(node.position);
-    const parents = layer.parents(node.position);
-    node.time = layer.time(node.position);
-    if (!parents || node.time >= DOUBTFUL_TIME) return false;
-    node.parents = parents.map((position) => this.nodeAt(position));
+  private bytesOf(commit: number): Buffer {
+    return borrowAs(this.context, this.idOf(commit), 'commit');
+  }
+
+  private loadFromObject(commit: number): void {
+    const id = this.idOf(commit);
+    const data = this.bytesOf(commit);
+    const links = parseCommitLinks(id, data);
+    if (this.keep === 'commit') this.kept[commit] = parseCommit(id, data, links);
+    else if (this.keep === 'tree') this.kept[commit] = links.tree;
+    const parents: number[] = [];
+    for (const parent of this.context.grafts.parentsOf(id) ?? links.parents) parents.push(this.find(parent));
+    this.table.times[commit] = links.time;
+    this.table.setParents(commit, parents);
+  }
+
+  private loadFromGraph(commit: number, position: number): boolean {
+    const layer = this.layerAt(position);
+    const parents = layer.parents(position);
+    const time = layer.time(position);
+    if (!parents || time >= DOUBTFUL_TIME) return false;
+    for (let nth = 0; nth < parents.length; nth++) parents[nth] = this.commitAt(parents[nth]);
+    this.table.times[commit] = time;
+    this.table.setParents(commit, parents);
     return true;
   }
 
   private openGraph(graph: GraphOffer): void {
+    const { table } = this;
     this.graph = undefined;
     this.layers = graph.load();
-    this.byPosition = new Array(this.layers.reduce((sum, layer) => sum + layer.count, 0));
-    for (const node of this.byId.values()) {
-      node.position = this.positionOf(node.id);
-      if (node.position >= 0) this.byPosition[node.position] = node;
+    this.byPosition = new Int32Array(this.layers.reduce((sum, layer) => sum + layer.count, 0));
+    for (let commit = 0; commit < table.count; commit++) {
+      const position = (table.positions[commit] = this.positionOf(table.rawId(commit)));
+      if (position >= 0) this.byPosition[position] = commit + 1;
     }
   }
 
-  private nodeAt(position: number): CommitNode {
-    let node = this.byPosition[position];
-    if (!node) {
-      node = this.byPosition[position] = new CommitNode(this.layerAt(position).id(position));
-      node.position = position;
+  private commitAt(position: number): number {
+    if (this.byPosition[position] === 0) {
+      this.byPosition[position] = this.table.addAt(position) + 1;
+      this.welcome(undefined);
     }
-    return node;
+    return this.byPosition[position] - 1;
   }
 
-  private positionOf(id: string): number {
-    if (this.layers.length === 0) return -1;
-    const raw = Buffer.from(id, 'hex');
+  /** Keeps the arrays as long as the table. */
+  private welcome(id: string | undefined): void {
+    this.ids.push(id);
+    this.kept.push(undefined);
+  }
+
+  private positionOf(id: Uint8Array): number {
     for (const layer of this.layers) {
-      const position = layer.find(raw);
+      const position = layer.find(id);
       if (position >= 0) return position;
     }
     return -1;

@@ -3,9 +3,10 @@ import type { RepositoryContext } from '../context';
 import type { TreeCache } from '../trees/tree-cache';
 import { parsePath } from '../trees/tree-path';
 import type { CommitSummary, LastModified, LogOptions, TreePath } from '../types';
-import { Ancestry, type CommitNode } from './ancestry';
+import { Ancestry } from './ancestry';
 import { GraphFiles } from './commit-graph/graph-files';
 import { findLastChanges } from './last-modified';
+import { summaries, wholeCommits } from './log';
 import { PathChanges } from './path-changes';
 import { PathSet } from './path-set';
 import { RevWalk, type Tip, type WalkRules } from './rev-walk';
@@ -13,40 +14,39 @@ import { RevWalk, type Tip, type WalkRules } from './rev-walk';
 /** Sets up the walks through a repository's commits, and shapes their results. */
 export class History {
   private readonly graph: GraphFiles;
+  private readonly changes: PathChanges;
 
   constructor(
     private readonly context: RepositoryContext,
-    private readonly trees: TreeCache,
+    trees: TreeCache,
   ) {
     this.graph = new GraphFiles(context);
+    this.changes = new PathChanges(context, trees);
   }
 
-  log(tips: readonly Tip[], options: LogOptions): Iterator<Commit | CommitSummary> {
+  log(tips: readonly Tip[], options: LogOptions): Iterable<Commit | CommitSummary> {
     const { firstParent = false, summary = false } = options;
     const paths = options.paths?.length ? new PathSet(options.paths.map(parsePath)) : undefined;
-    const wantsMost = !summary && !paths;
-    const ancestry = new Ancestry(this.context, this.graph.offer(), wantsMost);
-    const changes = new PathChanges(ancestry, this.trees);
+    const keep = paths ? 'tree' : summary || tips.some((tip) => tip.excluded) ? 'nothing' : 'commit';
+    const ancestry = new Ancestry(this.context, this.graph.offer(), keep);
     const rules: WalkRules = {
       firstParent,
-      differs: paths && ((commit, nth) => changes.since(commit, nth, paths, 1).size > 0),
+      differs: paths && ((commit, nth) => this.changes.since(ancestry, commit, nth, paths, 1).size > 0),
     };
-    return (function* () {
-      const walk = new RevWalk(ancestry, tips, rules);
-      for (let node; (node = walk.next());) yield summary ? summaryOf(node) : ancestry.commitOf(node);
-    })();
+    const walk = new RevWalk(ancestry, tips, rules);
+    return summary ? summaries(ancestry, walk) : wholeCommits(this.context, ancestry, walk);
   }
 
   lastModified<Path extends TreePath>(tip: string, paths: readonly Path[]): Map<Path, LastModified> {
     const pathspecs = paths.map(parsePath);
-    const ancestry = new Ancestry(this.context, this.graph.offer());
-    const answers = findLastChanges(ancestry, new PathChanges(ancestry, this.trees), tip, pathspecs);
+    const ancestry = new Ancestry(this.context, this.graph.offer(), 'tree');
+    const answers = findLastChanges(ancestry, this.changes, tip, pathspecs);
 
-    const commits = new Map<CommitNode, LastModified>();
+    const commits = new Map<number, LastModified>();
     const result = new Map<Path, LastModified>();
     for (const [i, path] of paths.entries()) {
       const node = answers.get(pathspecs[i]);
-      if (!node) continue;
+      if (node === undefined) continue;
       const commit = commits.get(node) ?? { ...ancestry.commitOf(node), uncertain: ancestry.isCutOff(node) };
       commits.set(node, commit);
       result.set(path, commit);
@@ -56,9 +56,6 @@ export class History {
 
   clear(): void {
     this.graph.clear();
+    this.changes.clear();
   }
-}
-
-function summaryOf({ id, parents, time }: CommitNode): CommitSummary {
-  return { id, parents: parents.map((parent) => parent.id), time };
 }

@@ -3,7 +3,7 @@
 // sheds paths where they change, splits at merges and joins other groups where lines meet. Dates
 // cannot affect an answer. Taking the newest commit first only makes groups meet in time.
 import type { Pathspec } from '../trees/tree-path';
-import type { Ancestry, CommitNode } from './ancestry';
+import type { Ancestry } from './ancestry';
 import { CommitQueue } from './commit-queue';
 import type { PathChanges } from './path-changes';
 import { PathSet } from './path-set';
@@ -20,12 +20,13 @@ export function findLastChanges(
   changes: PathChanges,
   tip: string,
   paths: readonly Pathspec[],
-): Map<Pathspec, CommitNode> {
-  const answers = new Map<Pathspec, CommitNode>();
-  const waiting = new Map<CommitNode, Group>();
-  const queue = new CommitQueue<CommitNode>();
+): Map<Pathspec, number> {
+  const { table } = ancestry;
+  const answers = new Map<Pathspec, number>();
+  const waiting = new Map<number, Group>();
+  const queue = new CommitQueue<number>();
 
-  const send = (commit: CommitNode, set: PathSet, steps: number): void => {
+  const send = (commit: number, set: PathSet, steps: number): void => {
     if (set.paths.size === 0) return;
     const there = waiting.get(commit);
     if (there) {
@@ -34,28 +35,30 @@ export function findLastChanges(
       waiting.set(commit, { set: large, steps: Math.min(steps, there.steps) });
     } else {
       waiting.set(commit, { set, steps });
-      queue.push(commit, ancestry.load(commit).time);
+      ancestry.load(commit);
+      queue.push(commit, table.times[commit]);
     }
   };
 
-  send(ancestry.node(tip), new PathSet(paths), 0);
-  for (let commit; (commit = queue.pop());) {
+  send(ancestry.find(tip), new PathSet(paths), 0);
+  for (let commit; (commit = queue.pop()) !== undefined;) {
     const group = waiting.get(commit) as Group;
     waiting.delete(commit);
     // Grafts and replace refs can make a cycle, in which git finds no answer either.
-    if (group.steps > ancestry.size) continue;
+    if (group.steps > table.count) continue;
 
-    const { parents } = commit;
+    const parents = table.parentCount(commit);
     let { set } = group;
-    let changed = changes.since(commit, 0, set);
-    for (let nth = 0; nth < parents.length;) {
+    let changed = changes.since(ancestry, commit, 0, set);
+    for (let nth = 0; nth < parents;) {
       for (const path of changed) set.delete(path);
-      send(parents[nth], set, group.steps + 1);
-      if (changed.size === 0 || ++nth === parents.length) break;
+      send(table.parent(commit, nth), set, group.steps + 1);
+      if (changed.size === 0 || ++nth === parents) break;
       set = new PathSet(changed);
-      changed = changes.since(commit, nth, set);
+      changed = changes.since(ancestry, commit, nth, set);
     }
     for (const path of changed) answers.set(path, commit);
+    ancestry.release(commit);
   }
   return answers;
 }

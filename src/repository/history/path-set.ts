@@ -1,12 +1,8 @@
-import { Mode } from '../../objects/tree';
-import { diffTrees } from '../trees/diff-trees';
-import type { TreeCache } from '../trees/tree-cache';
-import { TreePair } from '../trees/tree-pair';
 import type { Pathspec } from '../trees/tree-path';
 import { BloomKey, type ChangedPaths } from './commit-graph/bloom';
 
 /** A name that paths end at or lead through. One that has neither use is removed. */
-class Branch {
+export class Branch {
   ending: Pathspec[] = [];
   below: Map<string, Branch> | undefined;
   key: BloomKey | undefined;
@@ -15,7 +11,7 @@ class Branch {
 /** Paths arranged by folder, so that comparing two trees opens only the folders that hold some of them. */
 export class PathSet {
   readonly paths = new Set<Pathspec>();
-  private readonly root = new Branch();
+  readonly root = new Branch();
 
   constructor(paths: Iterable<Pathspec>) {
     for (const path of paths) this.add(path);
@@ -59,37 +55,5 @@ export class PathSet {
       }
     }
     return false;
-  }
-
-  /**
-   * The paths at or below which a file differs between two trees; a side with no id is empty. The
-   * search ends once it has found `enough`.
-   */
-  changed(trees: TreeCache, beforeId: string | undefined, afterId: string, enough = Infinity): Set<Pathspec> {
-    const changed = new Set<Pathspec>();
-    const pending: [Branch, string | undefined, string | undefined, number][] = [];
-    if (beforeId !== afterId) pending.push([this.root, beforeId, afterId, 0]);
-
-    for (let folder; changed.size < enough && (folder = pending.pop());) {
-      const [{ ending, below }, before, after, depth] = folder;
-      // Different ids do not prove it: git overlooks empty folders and how a mode is spelt.
-      if (ending.length > 0 && !diffTrees(trees, before, after).next().done) {
-        for (const path of ending) changed.add(path);
-      }
-      if (!below?.size) continue;
-
-      const pair = new TreePair(trees.open(before, depth), trees.open(after, depth));
-      while (pair.next()) {
-        const branch = below.get(pair.name());
-        if (!branch) continue;
-        if (pair.isFolder()) {
-          pending.push([branch, pair.before?.id(), pair.after?.id(), depth + 1]);
-          continue;
-        }
-        const isSubmodule = pair.before?.mode === Mode.Gitlink || pair.after?.mode === Mode.Gitlink;
-        for (const path of branch.ending) if (isSubmodule || !path.folderOnly) changed.add(path);
-      }
-    }
-    return changed;
   }
 }

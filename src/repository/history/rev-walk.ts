@@ -1,6 +1,7 @@
 import { PacklensError } from '../../errors';
-import type { Ancestry, CommitNode } from './ancestry';
+import type { Ancestry } from './ancestry';
 import { CommitQueue, timeOrder } from './commit-queue';
+import type { CommitTable } from './commit-table';
 
 const enum Flag {
   Queued = 1,
@@ -25,112 +26,127 @@ export interface Tip {
 export interface WalkRules {
   firstParent: boolean;
   /** Limits the walk to paths: whether they differ from parent `nth`, or for a root whether it has any. */
-  differs: ((commit: CommitNode, nth: number) => boolean) | undefined;
+  differs: ((commit: number, nth: number) => boolean) | undefined;
 }
 
 /** Commits in the order of `git rev-list`, with its default history simplification. */
 export class RevWalk {
-  private readonly queue = new CommitQueue<CommitNode>();
-  /** The one parent to follow from a merge that took the paths from it. */
-  private readonly soleParent = new Map<CommitNode, readonly CommitNode[]>();
+  private readonly table: CommitTable;
+  private readonly queue = new CommitQueue<number>();
   private wantedInQueue = 0;
+  private readonly excludes: boolean;
   /** With exclusions, the whole answer, last commit first. */
-  private readonly settled: CommitNode[] | undefined;
+  private settled: number[] | undefined;
 
   constructor(
     private readonly ancestry: Ancestry,
     tips: readonly Tip[],
     private readonly rules: WalkRules,
   ) {
-    const nodes = tips.map((tip) => ancestry.load(ancestry.node(tip.id)));
-    const bottoms = nodes.filter((_, i) => tips[i].excluded);
-    for (const bottom of bottoms) bottom.flags |= Flag.Excluded | Flag.Bottom;
+    this.table = ancestry.table;
+    const commits = tips.map((tip) => ancestry.find(tip.id));
+    for (const commit of commits) ancestry.load(commit);
+    const bottoms = commits.filter((_, i) => tips[i].excluded);
+    for (const bottom of bottoms) this.table.flags[bottom] |= Flag.Excluded | Flag.Bottom;
     for (const bottom of bottoms) this.excludeAncestors(bottom);
-    for (const node of nodes) this.enqueue(node);
-    this.settled = bottoms.length > 0 ? this.settle().reverse() : undefined;
+    for (const commit of commits) this.enqueue(commit);
+    this.excludes = bottoms.length > 0;
   }
 
-  next(): CommitNode | undefined {
+  /** Whether further steps read next to no objects. */
+  get isCheap(): boolean {
+    return this.settled !== undefined || (this.ancestry.usesGraph && !this.rules.differs);
+  }
+
+  next(): number | undefined {
+    if (this.excludes) this.settled ??= this.settle().reverse();
     for (;;) {
       const commit = this.settled ? this.settled.pop() : this.step();
-      if (!commit || !(commit.flags & (Flag.Excluded | Flag.Unchanged))) return commit;
+      if (commit === undefined || !this.has(commit, Flag.Excluded | Flag.Unchanged)) return commit;
+      this.ancestry.release(commit);
     }
   }
 
   /** A commit may turn out to be excluded long after it was met, so none can be given out before the end. */
-  private settle(): CommitNode[] {
-    const met: CommitNode[] = [];
+  private settle(): number[] {
+    const met: number[] = [];
+    const timeOf = (commit: number): number => timeOrder(this.table.times[commit]);
     let lastTime = Infinity;
-    for (let slop = SLOP, commit; slop > 0 && (commit = this.step());) {
-      if (commit.flags & Flag.Excluded) {
+    for (let slop = SLOP, commit; slop > 0 && (commit = this.step()) !== undefined;) {
+      if (this.has(commit, Flag.Excluded)) {
         const following = this.queue.peek();
-        const open = this.wantedInQueue > 0 || (following && timeOrder(following.time) >= lastTime);
+        const open = this.wantedInQueue > 0 || (following !== undefined && timeOf(following) >= lastTime);
         slop = open ? SLOP : slop - 1;
       } else {
-        lastTime = timeOrder(commit.time);
+        lastTime = timeOf(commit);
         met.push(commit);
       }
+      this.ancestry.release(commit);
     }
     return met;
   }
 
   /** Takes the newest commit from the queue, and puts its parents there. */
-  private step(): CommitNode | undefined {
+  private step(): number | undefined {
+    const { table, rules } = this;
     const commit = this.queue.pop();
-    if (!commit) return undefined;
+    if (commit === undefined) return undefined;
     this.uncount(commit);
-    if (commit.flags & Flag.Excluded) {
-      for (const parent of commit.parents) this.enqueueExcluded(parent);
+    if (this.has(commit, Flag.Excluded)) {
+      for (let nth = 0; nth < table.parentCount(commit); nth++)
+        this.enqueueExcluded(table.parent(commit, nth));
       return commit;
     }
-    if (this.rules.differs) this.simplify(commit, this.rules.differs);
-    for (const parent of this.parentsOf(commit)) {
-      this.enqueue(this.ancestry.load(parent));
-      if (this.rules.firstParent) break;
+    if (rules.differs) this.simplify(commit, rules.differs);
+    for (let nth = 0, count = this.parentsToFollow(commit); nth < count; nth++) {
+      const parent = table.parent(commit, nth);
+      this.ancestry.load(parent);
+      this.enqueue(parent);
     }
     return commit;
   }
 
   /**
-   * A commit that has the paths as one of its parents has them is hidden, and only that parent is
-   * followed. Excluded parents other than the tips count only if there are no others.
+   * A commit that has the paths as one of its parents has them is hidden, and loses its other parents.
+   * Excluded parents, but for the tips, count only where there are no others.
    */
-  private simplify(commit: CommitNode, differs: NonNullable<WalkRules['differs']>): void {
-    const { parents } = commit;
-    const compared = this.rules.firstParent ? Math.min(1, parents.length) : parents.length;
+  private simplify(commit: number, differs: NonNullable<WalkRules['differs']>): void {
+    const { table } = this;
+    const count = table.parentCount(commit);
+    const compared = this.parentsToFollow(commit);
     let differsFromRelevant = false;
-    let differsFromOther = parents.length === 0 && differs(commit, 0);
+    let differsFromOther = count === 0 && differs(commit, 0);
     for (let nth = 0; nth < compared; nth++) {
-      const relevant = isRelevant(parents[nth]);
+      const parent = table.parent(commit, nth);
+      const relevant = this.isRelevant(parent);
       if (differs(commit, nth)) {
         if (relevant) differsFromRelevant = true;
         else differsFromOther = true;
       } else if (relevant) {
-        if (parents.length > 1) this.soleParent.set(commit, [parents[nth]]);
-        commit.flags |= Flag.Unchanged;
+        if (count > 1) table.setParents(commit, [parent]);
+        table.flags[commit] |= Flag.Unchanged;
         return;
       }
     }
     // Following first parents, git still lets a relevant second parent outrank an excluded first one.
-    const outranked = compared < parents.length && isRelevant(parents[1]);
-    if (!differsFromRelevant && (outranked || !differsFromOther)) commit.flags |= Flag.Unchanged;
+    const outranked = compared < count && this.isRelevant(table.parent(commit, 1));
+    if (!differsFromRelevant && (outranked || !differsFromOther)) table.flags[commit] |= Flag.Unchanged;
   }
 
-  private parentsOf(commit: CommitNode): readonly CommitNode[] {
-    return (this.rules.differs && this.soleParent.get(commit)) ?? commit.parents;
+  private parentsToFollow(commit: number): number {
+    const count = this.table.parentCount(commit);
+    return this.rules.firstParent ? Math.min(1, count) : count;
   }
 
-  private enqueue(commit: CommitNode): void {
-    if (commit.flags & Flag.Queued) return;
-    commit.flags |= Flag.Queued;
-    if (!(commit.flags & Flag.Excluded)) {
-      commit.flags |= Flag.Counted;
-      this.wantedInQueue++;
-    }
-    this.queue.push(commit, commit.time);
+  private enqueue(commit: number): void {
+    if (this.has(commit, Flag.Queued)) return;
+    const isWanted = !this.has(commit, Flag.Excluded);
+    this.table.flags[commit] |= isWanted ? Flag.Queued | Flag.Counted : Flag.Queued;
+    if (isWanted) this.wantedInQueue++;
+    this.queue.push(commit, this.table.times[commit]);
   }
 
-  private enqueueExcluded(commit: CommitNode): void {
+  private enqueueExcluded(commit: number): void {
     this.exclude(commit);
     try {
       this.ancestry.load(commit);
@@ -144,27 +160,32 @@ export class RevWalk {
   }
 
   /** Reaches only as far as commits are loaded. The queue carries the mark further. */
-  private excludeAncestors(commit: CommitNode): void {
+  private excludeAncestors(commit: number): void {
     const pending = [commit];
-    for (let next; (next = pending.pop());) {
-      for (const parent of this.parentsOf(next)) {
-        if (!(parent.flags & Flag.Excluded)) pending.push(parent);
+    for (let next; (next = pending.pop()) !== undefined;) {
+      for (let nth = 0; nth < this.table.parentCount(next); nth++) {
+        const parent = this.table.parent(next, nth);
+        if (!this.has(parent, Flag.Excluded)) pending.push(parent);
         this.exclude(parent);
       }
     }
   }
 
-  private exclude(commit: CommitNode): void {
-    commit.flags |= Flag.Excluded;
+  private exclude(commit: number): void {
+    this.table.flags[commit] |= Flag.Excluded;
     this.uncount(commit);
   }
 
-  private uncount(commit: CommitNode): void {
-    if (commit.flags & Flag.Counted) this.wantedInQueue--;
-    commit.flags &= ~Flag.Counted;
+  private uncount(commit: number): void {
+    if (this.has(commit, Flag.Counted)) this.wantedInQueue--;
+    this.table.flags[commit] &= ~Flag.Counted;
   }
-}
 
-function isRelevant(commit: CommitNode): boolean {
-  return (commit.flags & (Flag.Excluded | Flag.Bottom)) !== Flag.Excluded;
+  private isRelevant(commit: number): boolean {
+    return this.has(commit, Flag.Bottom) || !this.has(commit, Flag.Excluded);
+  }
+
+  private has(commit: number, flags: number): boolean {
+    return (this.table.flags[commit] & flags) !== 0;
+  }
 }

@@ -27,7 +27,7 @@ export function* diffTrees(
   const enter = (before: string | undefined, after: string | undefined, folder: string): void => {
     const key = `${before} ${after}`;
     if (before === after || (alike.size > 0 && alike.has(key))) return;
-    const pair = new TreePair(trees.open(before, open.length), trees.open(after, open.length));
+    const pair = new TreePair(trees, before, after, open.length);
     open.push({ pair, folder, key, changesBefore: changes });
   };
 

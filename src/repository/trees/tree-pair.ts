@@ -1,8 +1,12 @@
 import { compareIds } from '../../object-id';
-import { Mode, type TreeCursor } from '../../objects/tree';
+import { Mode, TreeCursor } from '../../objects/tree';
+import { CachedTree, type TreeCache } from './tree-cache';
 
 /** Below this many bytes, a loop beats a call into `Buffer.compare`. */
 const SHORT_RUN = 64;
+/** The bytes from one mark to the next, roughly. */
+const MARK_SPACING = 256;
+const NO_TREE = new CachedTree(Buffer.alloc(0));
 
 /**
  * Steps through the entries at which two trees differ. A file and a folder of one name are separate
@@ -15,16 +19,27 @@ export class TreePair {
   /** Whether a cursor rests on an entry that has not had its turn. */
   private leftWaits = false;
   private rightWaits = false;
+  private readonly left: TreeCursor;
+  private readonly right: TreeCursor;
+  private readonly rightMarks: readonly number[];
+  private nextMark = 0;
+  /** The marks of the left tree, if this pair is the first to find them. */
+  private readonly leftMarks: number[] | undefined;
 
-  constructor(
-    private readonly left: TreeCursor,
-    private readonly right: TreeCursor,
-  ) {}
+  /** A side with no id is empty. The trees lie below `depth` others. */
+  constructor(trees: TreeCache, beforeId: string | undefined, afterId: string | undefined, depth: number) {
+    const before = beforeId === undefined ? NO_TREE : trees.getAtDepth(beforeId, depth);
+    const after = afterId === undefined ? NO_TREE : trees.getAtDepth(afterId, depth);
+    this.left = new TreeCursor(beforeId ?? '', before.data);
+    this.right = new TreeCursor(afterId ?? '', after.data);
+    this.rightMarks = after.marks ?? [];
+    this.leftMarks = before.marks || before === NO_TREE ? undefined : (before.marks = []);
+  }
 
   next(): boolean {
     const { left, right } = this;
     for (;;) {
-      if (!this.leftWaits && !this.rightWaits) skipEqualEntries(left, right);
+      if (!this.leftWaits && !this.rightWaits) this.skipEqualEntries();
       const hasLeft = this.leftWaits || left.next();
       const hasRight = this.rightWaits || right.next();
       if (!hasLeft && !hasRight) return false;
@@ -47,29 +62,39 @@ export class TreePair {
   isFolder(): boolean {
     return (this.after ?? (this.before as TreeCursor)).mode === Mode.Tree;
   }
-}
 
-function sameId(a: TreeCursor, b: TreeCursor): boolean {
-  return compareIds(a.data, a.nameEnd + 1, b.data, b.nameEnd + 1, a.idLength) === 0;
-}
-
-/** Successive versions of a tree are mostly the same bytes, which need not be parsed on either side. */
-function skipEqualEntries(a: TreeCursor, b: TreeCursor): void {
-  const { data, idLength, end: start } = a;
-  const limit = start + equalBytes(data, start, b.data, b.end);
-  let end = start;
-  if (limit === data.length && limit - start === b.data.length - b.end) {
-    end = limit;
-  } else {
-    // An id may hold any byte, so entries can be told apart only from the front.
-    for (let at = start; ; end = at) {
+  /**
+   * Successive versions of a tree are mostly the same bytes, which need not be parsed. But an id may hold
+   * any byte, so entries can be told apart only from a known start. A walk back through history therefore
+   * hands such marks on from each tree to the one before it, and scans only from the last mark in a run.
+   */
+  private skipEqualEntries(): void {
+    const { left, right, rightMarks } = this;
+    const { data, idLength } = right;
+    const shift = left.end - right.end;
+    const limit = right.end + equalBytes(data, right.end, left.data, left.end);
+    let end = right.end;
+    for (; this.nextMark < rightMarks.length && rightMarks[this.nextMark] <= limit; this.nextMark++) {
+      if (rightMarks[this.nextMark] > end) this.markLeft((end = rightMarks[this.nextMark]) + shift);
+    }
+    if (limit === data.length && limit + shift === left.data.length) end = limit;
+    for (let at = end; ; this.markLeft((end = at) + shift)) {
       while (at < limit && data[at] !== 0) at++;
       at += 1 + idLength;
       if (at > limit) break;
     }
+    right.end = end;
+    left.end = end + shift;
   }
-  a.end = end;
-  b.end += end - start;
+
+  private markLeft(start: number): void {
+    const marks = this.leftMarks;
+    if (marks && start >= (marks.length > 0 ? marks[marks.length - 1] : 0) + MARK_SPACING) marks.push(start);
+  }
+}
+
+function sameId(a: TreeCursor, b: TreeCursor): boolean {
+  return compareIds(a.data, a.nameEnd + 1, b.data, b.nameEnd + 1, a.idLength) === 0;
 }
 
 /** How many bytes are equal from `a[aAt]` and `b[bAt]` on. */

@@ -1,4 +1,4 @@
-import { typeOfMode } from '../../objects/tree';
+import { TreeCursor, typeOfMode } from '../../objects/tree';
 import type { WalkEntry, WalkOptions } from '../types';
 import { findPath } from './find-path';
 import type { TreeCache } from './tree-cache';
@@ -18,8 +18,13 @@ export function* walkTree(
     return;
   }
 
-  const depth = prefix.names.length;
-  const open = [{ cursor: trees.open(item.id, depth), folder: start && `${start}/` }];
+  const open: { cursor: TreeCursor; folder: string }[] = [];
+  const enter = (id: string, folder: string): void => {
+    const { data } = trees.getAtDepth(id, prefix.names.length + open.length);
+    open.push({ cursor: new TreeCursor(id, data), folder });
+  };
+
+  enter(item.id, start && `${start}/`);
   while (open.length > 0) {
     const { cursor, folder } = open[open.length - 1];
     if (!cursor.next()) {
@@ -32,6 +37,6 @@ export function* walkTree(
     const entry = decodePath<WalkEntry>({ path, mode: cursor.mode, type, id });
     if (type === 'tree' && skip?.(entry)) continue;
     yield entry;
-    if (type === 'tree') open.push({ cursor: trees.open(id, depth + open.length), folder: `${path}/` });
+    if (type === 'tree') enter(id, `${path}/`);
   }
 }

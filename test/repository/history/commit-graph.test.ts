@@ -77,11 +77,19 @@ describe('where the graph is', () => {
   });
 
   test('a large graph is opened only by a walk that is long enough', () => {
-    const { dir } = history({ count: 1500 });
+    const { dir } = history({ count: 3500 });
     git(dir, ['commit-graph', 'write', '--reachable']);
     const read = objectsReadByLog(dir);
     expect(read).toBeGreaterThan(0);
     expect(read).toBeLessThan(50);
+
+    // Whole commits are then read ahead in bulk, as those of a long range are.
+    const repo = openForTest(dir);
+    expect([...repo.log()]).toEqual(revList(dir, ['HEAD']).map((id) => repo.readCommit(id)));
+    git(dir, ['replace', '--graft', revList(dir, ['HEAD']).at(-100), 'c40']);
+    const range = [...repo.log('c5..')].map(({ id, parents }) => [id, ...parents].join(' '));
+    expect(range.length).toBeGreaterThan(1100);
+    expect(range).toEqual(revList(dir, ['--parents', 'c5..']));
   });
 
   test('a time that the graph cannot hold comes from the commit', () => {
