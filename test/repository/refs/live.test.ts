@@ -4,7 +4,8 @@ import { once } from 'node:events';
 import { renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { LooseRefs } from '../../../src/repository/refs/loose-refs';
 import { LiveFile, openPaged } from '../../../src/repository/refs/paged-file';
 import { commitFiles, GIT, git, gitEnv, gitIsAtLeast, initRepository, scratchDir } from '../../support/git';
 import { open } from '../open-context';
@@ -45,6 +46,25 @@ test('no ref goes missing while git moves and packs it', () => readDuringPackRef
 
 test.runIf(gitIsAtLeast(2, 45))('no ref goes missing while git compacts reftables', () =>
   readDuringPackRefs('--ref-format=reftable'),
+);
+
+// The one moment that matters, which a free-running loop seldom hits.
+test.each(['read', 'list'])(
+  'a ref that is packed just before its loose file is looked for is still found by %s',
+  (method) => {
+    const dir = initRepository();
+    const id = commitFiles(dir, { file: '1' });
+    const original = LooseRefs.prototype[method];
+    const spy = vi.spyOn(LooseRefs.prototype, method).mockImplementation(function (name) {
+      git(dir, ['pack-refs', '--all']);
+      return original.call(this, name);
+    });
+    onTestFinished(() => spy.mockRestore());
+    const { refs } = open(dir);
+    const name = 'refs/heads/main';
+    expect(method === 'read' ? refs.resolve(name) : refs.list()[0]).toEqual({ id, name });
+    expect(spy).toHaveBeenCalled();
+  },
 );
 
 // The steps of a compaction, for where git is too old to do one, and far more often than git could.
