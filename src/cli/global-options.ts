@@ -26,6 +26,7 @@ const WITHOUT_EFFECT = [
   '--paginate',
   '-P',
   '--no-pager',
+  '--no-advice',
   '--no-lazy-fetch',
   '--no-optional-locks',
   '--literal-pathspecs',
@@ -54,7 +55,6 @@ export function parseGlobalOptions(args: readonly string[]): { options: ContextO
     else if (flag === '--git-dir') options.gitDir = fromByteString(value);
     else if (flag === '--work-tree') options.workTree = fromByteString(value);
     else if (flag === '--no-replace-objects') options.replaceRefs = false;
-    else if (flag === '--no-advice') process.env.GIT_ADVICE = '0';
     else if (flag === '--bare') {
       options.bare = true;
       // The folder that is current now, whatever `-C` follows.
