@@ -1,10 +1,8 @@
 // The two audiences of a lookup. The command shows each message as git does; the library throws one error.
-import { type ErrorCode, PacklensError } from '../../errors';
+import { PacklensError } from '../../errors';
 import { fromByteString } from '../byte-string';
 import type { LookupOptions } from './lookup';
-import type { Scope } from './scope';
-
-type Readers = Pick<Scope, 'context' | 'trees' | 'parents'>;
+import type { Scope, Sources } from './scope';
 
 export interface CommandScope extends Scope {
   readonly options: LookupOptions;
@@ -12,14 +10,14 @@ export interface CommandScope extends Scope {
   reports: number;
 }
 
-export function commandScope(readers: Readers, options: LookupOptions): CommandScope {
+export function commandScope(sources: Sources, options: LookupOptions): CommandScope {
   const report = (line: string, hints = ''): void => {
     scope.reports++;
     options.report(`${line}\n${hints}`);
   };
-  const { LC_ALL, LC_CTYPE, LANG } = readers.context.env;
+  const { LC_ALL, LC_CTYPE, LANG } = sources.context.env;
   const scope: CommandScope = {
-    ...readers,
+    ...sources,
     options,
     reports: 0,
     warnsOfAmbiguity: true,
@@ -37,15 +35,15 @@ export interface LibraryScope extends Scope {
   cause: PacklensError | undefined;
 }
 
-export function libraryScope(readers: Readers): LibraryScope {
+export function libraryScope(sources: Sources): LibraryScope {
   const scope: LibraryScope = {
-    ...readers,
+    ...sources,
     cause: undefined,
     warnsOfAmbiguity: false,
     warnsOfFullIds: false,
     charset: 'utf8',
-    warn: (message) => readers.context.warn(`warning: ${fromByteString(message)}`),
-    error: (code: ErrorCode, message, hints = '') =>
+    warn: (message) => sources.context.warn(`warning: ${fromByteString(message)}`),
+    error: (code, message, hints = '') =>
       scope.blame(new PacklensError(code, fromByteString(`${message}\n${hints}`.slice(0, -1)))),
     blame: (cause) => void (scope.cause ??= cause),
   };

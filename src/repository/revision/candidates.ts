@@ -1,5 +1,4 @@
 // The hints that list the objects behind an ambiguous short id.
-import { PacklensError } from '../../errors';
 import type { ObjectType } from '../../object-type';
 import { parseCommit } from '../../objects/commit';
 import { parseTag } from '../../objects/tag';
@@ -7,6 +6,7 @@ import { toByteString } from '../byte-string';
 import type { RepositoryContext } from '../context';
 import { parseBool } from '../config/values';
 import { shortDate } from './date';
+import { orFault } from './peel';
 
 const ORDER: readonly (ObjectType | undefined)[] = [undefined, 'tag', 'commit', 'tree', 'blob'];
 const DEFAULT_LENGTH = 7;
@@ -26,17 +26,15 @@ function describe({ objects }: RepositoryContext, id: string, type: ObjectType |
   if (type === 'tree' || type === 'blob') return type;
   const data = type && objects.tryBorrow(id)?.data;
   if (!data) return '[bad object]';
-  try {
-    if (type === 'tag') {
-      const { tagger, name } = parseTag(id, data);
-      return `tag ${shortDate(tagger?.time ?? 0, 0)} - ${name}`;
-    }
-    const { author, message } = parseCommit(id, data);
-    return `commit ${shortDate(author.time, Number(author.timezone) || 0)} - ${subjectOf(message)}`;
-  } catch (error) {
-    if (!(error instanceof PacklensError)) throw error;
-    return type === 'tag' ? '[bad tag, could not parse it]' : 'commit  - ';
+  if (type === 'tag') {
+    const tag = orFault(() => parseTag(id, data));
+    if (tag instanceof Error) return '[bad tag, could not parse it]';
+    return `tag ${shortDate(tag.tagger?.time ?? 0, 0)} - ${tag.name}`;
   }
+  const commit = orFault(() => parseCommit(id, data));
+  if (commit instanceof Error) return 'commit  - ';
+  const { time, timezone } = commit.author;
+  return `commit ${shortDate(time, Number(timezone) || 0)} - ${subjectOf(commit.message)}`;
 }
 
 /** The first paragraph, on one line. */

@@ -1,8 +1,8 @@
 // `:/text` and `^{/text}`: the youngest commit whose message matches.
 import { PacklensError } from '../../errors';
-import { parseCommitLinks } from '../../objects/commit';
 import { fromByteString } from '../byte-string';
 import { CommitQueue } from '../history/commit-queue';
+import { readCommit } from './parents';
 import { peel } from './peel';
 import { compileRegex } from './regex/compile';
 import { Matcher } from './regex/matcher';
@@ -31,7 +31,7 @@ export function searchMessages(scope: Scope, text: string, starts: readonly stri
     return undefined;
   }
   const matcher = new Matcher(program, scope.charset);
-  const { objects, grafts } = scope.context;
+  const { grafts } = scope.context;
   const queue = new CommitQueue<Visit>();
   const seen = new Set<string>();
 
@@ -39,12 +39,9 @@ export function searchMessages(scope: Scope, text: string, starts: readonly stri
   const add = (id: string): void => {
     if (seen.has(id)) return;
     seen.add(id);
-    const commit = objects.tryBorrow(id);
-    if (commit?.type !== 'commit') {
-      scope.error('NOT_FOUND', commit ? `Object ${id} not a commit` : `Could not read ${id}`);
-      return;
-    }
-    const { parents, time } = parseCommitLinks(id, commit.data);
+    const commit = readCommit(scope, id);
+    if (!commit) return;
+    const { parents, time } = commit.links;
     const message = messageOf(commit.data);
     const matches = negated !== (message !== undefined && matcher.test(message));
     queue.push({ id, parents: grafts.parentsOf(id) ?? parents, matches }, time);

@@ -4,8 +4,9 @@ import { PacklensError } from '../../errors';
 import type { ObjectType } from '../../object-type';
 import { resolveBaseName } from './base-name';
 import { searchMessages } from './message-search';
+import { ancestorOf, parentsOf } from './parents';
 import { peel, type Peeled } from './peel';
-import { Failure, type Outcome, type Scope, unlessUnreadable } from './scope';
+import { Failure, type Outcome, type Scope } from './scope';
 import type { Hint } from './short-id';
 
 const MAX_COUNT = 2 ** 31 - 1;
@@ -75,11 +76,9 @@ function climb(scope: Scope, start: string, kind: '~' | '^', count: number): str
     if (type) scope.error('WRONG_TYPE', `object ${start} is a ${type}, not a commit`);
     return undefined;
   }
-  return unlessUnreadable(scope, () => {
-    const parents = scope.parents.of(id);
-    if (count === 0) return id;
-    return kind === '^' ? parents.at(count - 1) : scope.parents.ancestor(id, count);
-  });
+  const parents = parentsOf(scope, id);
+  if (!parents || count === 0) return parents && id;
+  return kind === '^' ? parents.at(count - 1) : ancestorOf(scope, id, count);
 }
 
 /** `text` is the name up to the end of the operator. */

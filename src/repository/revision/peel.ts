@@ -27,14 +27,21 @@ export function peel(objects: ReplacedObjects, start: string, wanted?: ObjectTyp
     if (type === wanted || !leadsOn) return { id, type };
     const data = objects.tryBorrow(id)?.data;
     if (!data) return { id, type: undefined };
-    try {
-      id = type === 'tag' ? tagTarget(id, data).object : commitTree(id, data);
-    } catch (fault) {
-      if (!(fault instanceof PacklensError)) throw fault;
-      return { id, type: undefined, fault };
-    }
+    const next = orFault(() => (type === 'tag' ? tagTarget(id, data).object : commitTree(id, data)));
+    if (typeof next !== 'string') return { id, type: undefined, fault: next };
+    id = next;
   }
   throw new PacklensError('LIMIT_EXCEEDED', `${start} starts a chain of more than ${MAX_TAG_DEPTH} tags`, {
     id: start,
   });
+}
+
+/** Runs a parser. To git a malformed commit or tag only makes a name fail, unlike damage to its storage. */
+export function orFault<T>(parse: () => T): T | PacklensError {
+  try {
+    return parse();
+  } catch (error) {
+    if (error instanceof PacklensError) return error;
+    throw error;
+  }
 }

@@ -5,24 +5,25 @@ import { IndexFile } from '../index-file/index-file';
 import type { Layout } from '../layout';
 import { findPath } from '../trees/find-path';
 import { TreeCache } from '../trees/tree-cache';
-import { Parents } from './parents';
 import { type CommandScope, commandScope, libraryScope } from './audiences';
 import type { Lookup, LookupOptions, NotFound } from './lookup';
 import { allTips, searchMessages } from './message-search';
 import { peelInScope, resolveRevision } from './operators';
 import { fromTop, pathColon, whyNotInIndex, whyNotInTree } from './paths';
 import { peel } from './peel';
-import { Failure, fatal, type Scope, unlessUnreadable } from './scope';
+import { Failure, fatal, type Scope, type Sources, unlessUnreadable } from './scope';
 import type { Hint } from './short-id';
 import { followPath } from './symlinks';
 
+/** Taking a name apart costs many times its size in memory. */
+const MAX_NAME_BYTES = 1 << 20;
 const MAX_REMEMBERED_ROOTS = 4096;
 const MISSING: NotFound = { kind: 'missing', diagnostic: undefined };
 const AMBIGUOUS: NotFound = { kind: 'ambiguous', diagnostic: undefined };
 
 export class NameResolver {
   readonly trees: TreeCache;
-  private readonly parents: Parents;
+  private readonly sources: Sources;
   private readonly index: IndexFile;
   /** In a batch, the tree that each revision in front of a `:path` stands for. */
   private readonly roots = new Map<string, string>();
@@ -30,17 +31,14 @@ export class NameResolver {
 
   constructor(private readonly context: RepositoryContext) {
     this.trees = new TreeCache(context);
-    this.parents = new Parents(context);
+    this.sources = { context, trees: this.trees, storedParents: new Map() };
     this.index = new IndexFile(context, this.trees);
   }
 
   /** Answers as `git cat-file` does, and throws where that dies even in a batch. */
   lookup(name: string, options: LookupOptions): Lookup {
     if (this.command?.options !== options) {
-      this.command = commandScope(
-        { context: this.context, trees: this.trees, parents: this.parents },
-        options,
-      );
+      this.command = commandScope(this.sources, options);
     }
     if (options.mode === 'single') this.refresh();
     return this.find(this.command, name, undefined, options);
@@ -49,7 +47,7 @@ export class NameResolver {
   /** Answers as `git rev-parse --verify` does. `want` only chooses among objects that share a short id. */
   resolve(name: string, want?: 'commit' | 'tree'): string {
     this.refresh();
-    const scope = libraryScope({ context: this.context, trees: this.trees, parents: this.parents });
+    const scope = libraryScope(this.sources);
     const result = this.find(scope, name, want && (want === 'commit' ? 'committish' : 'treeish'), undefined);
     if (result.kind === 'found') return result.id;
     throw (
@@ -75,6 +73,12 @@ export class NameResolver {
     hint: Hint | undefined,
     options: LookupOptions | undefined,
   ): Lookup {
+    if (name.length > MAX_NAME_BYTES && /[~^:{]/.test(name)) {
+      throw fatal(
+        'LIMIT_EXCEEDED',
+        `a name with operators or a path may have at most ${MAX_NAME_BYTES} bytes`,
+      );
+    }
     const colon = pathColon(name);
     // A colon can be part of a revision only between braces.
     if (colon < 0 || name.includes('{')) {

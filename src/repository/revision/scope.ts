@@ -3,13 +3,17 @@ import { type ErrorCode, PacklensError } from '../../errors';
 import { fromByteString } from '../byte-string';
 import type { RepositoryContext } from '../context';
 import type { TreeCache } from '../trees/tree-cache';
-import type { Parents } from './parents';
 import type { Charset } from './regex/program';
 
-export interface Scope {
+/** What lasts from one name to the next. */
+export interface Sources {
   readonly context: RepositoryContext;
   readonly trees: TreeCache;
-  readonly parents: Parents;
+  /** By stored id, so that `HEAD~1`, `HEAD~2` and so on do not each read the whole line again. */
+  readonly storedParents: Map<string, readonly string[]>;
+}
+
+export interface Scope extends Sources {
   /** Whether to look on after a name has matched, only to warn that it matches more. */
   readonly warnsOfAmbiguity: boolean;
   /** The same for a full id, which a ref may be named after. */

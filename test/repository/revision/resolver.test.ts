@@ -109,6 +109,7 @@ describe('operators', () => {
     const { names } = open(dir);
     expect(names.resolve(`main${'^0'.repeat(20_000)}${'^{}'.repeat(1000)}`)).toBe(last);
     expect(thrownBy(() => names.resolve(`main${'^{}'.repeat(1001)}`)).code).toBe('LIMIT_EXCEEDED');
+    expect(thrownBy(() => names.resolve(`main${'~'.repeat(2 ** 20)}`)).code).toBe('LIMIT_EXCEEDED');
   });
 });
 
@@ -170,6 +171,8 @@ describe('the library', () => {
   const holed = writeObject(dir, 'tree', `40000 gone\0${'\x11'.repeat(20)}`);
   const malformed = writeObject(dir, 'tag', tagText(first, 'thing', 'malformed'));
 
+  const treeless = writeObject(dir, 'commit', `parent ${first}\n\nno tree`);
+
   test.each([
     ['absent', 'NOT_FOUND', 'Not a valid object name absent'],
     ['@:untracked', 'NOT_FOUND', "path 'untracked' does not exist in '@'"],
@@ -179,6 +182,7 @@ describe('the library', () => {
     [':/(', 'INVALID_NAME', "invalid regular expression '('"],
     [`${holed}:gone/file`, 'NOT_FOUND', ABSENT],
     [`${malformed}^{}`, 'CORRUPT', 'unknown tag type'],
+    [`${treeless}^`, 'CORRUPT', 'tree line'],
   ])('says why %j fails', (name, code, message) => {
     expect(thrownBy(() => open(dir).names.resolve(name))).toMatchObject({
       code,
@@ -190,6 +194,8 @@ describe('the library', () => {
     const names = [
       `${holed}:gone/file`,
       `${malformed}^{}`,
+      `${treeless}~`,
+      `${treeless}^{/no}`,
       `${ABSENT}^{object}`,
       `${ABSENT}~1`,
       `${ABSENT}:`,

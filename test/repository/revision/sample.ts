@@ -132,7 +132,11 @@ export function sampleRepository(format = 'sha1') {
   git(dir, ['update-ref', '--stdin'], { input: Buffer.from(updates.join(''), 'latin1') });
   git(dir, ['pack-refs']);
   git(dir, ['read-tree', 'main']);
-  const staged = [`100644 ${blob} 2\tboth-sides`, `100755 ${tag} 3\tboth-sides`, `160000 ${first} 0\tmodule`];
+  const staged = [
+    `100644 ${blob} 2\tboth-sides`,
+    `100755 ${writeObject(dir, 'blob', 'theirs')} 3\tboth-sides`,
+    `160000 ${first} 0\tmodule`,
+  ];
   git(dir, ['update-index', '--index-info'], { input: `${staged.join('\n')}\n` });
   git(dir, ['update-ref', 'refs/tags/with-module', git(dir, ['mktree'], { input: moduleTree(dir, first) })]);
 
