@@ -1,13 +1,13 @@
-// Makes all that the package ships. npm runs this after `npm ci` in a checkout, before `npm pack`, and
-// for an install from a git URL.
+// Makes all that the package ships. npm runs this after it installs a checkout's dependencies, as an
+// install from a git URL also does, and before `npm pack`.
+//
+// The hook is `postprepare`, because npm counts `prepare` among the install scripts: it would warn
+// whoever installs the tarball, and run again at each `npx packlens` in a checkout.
 import { spawnSync } from 'node:child_process';
-import { copyFileSync, existsSync, rmSync } from 'node:fs';
+import { copyFileSync, rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
-
-// `npx packlens` in a checkout links the package, which runs this script too, and on every call.
-if (process.env.npm_command === 'exec' && existsSync('dist/cli.js')) process.exit(0);
 
 const succeeds = (script) => spawnSync(process.execPath, [script], { stdio: 'inherit' }).status === 0;
 
