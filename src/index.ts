@@ -20,7 +20,9 @@ export type {
   WalkOptions,
 } from './repository/types';
 export { openObjectStore } from './store/open';
+export { openPack } from './store/open-pack';
 export type {
+  BaseSource,
   BulkOptions,
   BulkRead,
   GitObject,
@@ -30,6 +32,7 @@ export type {
   ObjectInfo,
   ObjectStore,
   ObjectStoreOptions,
+  PackOptions,
   ScanOptions,
   StoreOptions,
   StoreStats,
