@@ -105,10 +105,8 @@ export interface Repository {
     options?: LogOptions,
   ): IterableIterator<Commit | CommitSummary>;
   /** For each path, the commit that `git rev-list -1 <revision> -- <path>` names, if it names one. */
-  lastModified<Path extends TreePath = string>(
-    revision: Revision,
-    paths: Iterable<Path>,
-  ): Map<Path, LastModified>;
+  lastModified(revision: Revision, paths: Iterable<string>): Map<string, LastModified>;
+  lastModified(revision: Revision, paths: Iterable<TreePath>): Map<TreePath, LastModified>;
   /** Closes the object store too. Later calls do nothing. */
   close(): void;
   [Symbol.dispose](): void;
