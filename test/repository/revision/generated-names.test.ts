@@ -69,7 +69,7 @@ function generateName(random, ids) {
 function differsByDesign({ name, fatal, stdout }, ids) {
   const overlongId = ids.some((id) => new RegExp(`${id}[0-9a-f]`, 'i').test(name));
   const braceInDate = /@\{[^}]*\}.*\}/.test(name) && (stdout.endsWith(' missing\n') || name.includes(':'));
-  const overflows = Number(/@\{(\d+)\}/.exec(name)?.[1]) >= 2 ** 31;
+  const overflows = Number(/@\{-?(\d+)\}/.exec(name)?.[1]) >= 2 ** 31;
   return fatal?.code === 'UNSUPPORTED' || overlongId || braceInDate || overflows;
 }
 
