@@ -141,8 +141,9 @@ napi_value view(Call& call) {
   call.state.loans[number] = loan;
   const auto end_loan = [](napi_env, void*, void* hint) { delete static_cast<std::shared_ptr<Loan>*>(hint); };
   napi_value buffer;
-  const napi_status status = napi_create_external_arraybuffer(
-      call.env, loan->region->data(), loan->region->size(), end_loan, new std::shared_ptr<Loan>(loan), &buffer);
+  const napi_status status =
+      napi_create_external_arraybuffer(call.env, loan->region->data(), loan->region->size(), end_loan,
+                                       new std::shared_ptr<Loan>(loan), &buffer);
   require(status == napi_ok, "this runtime refuses external buffers");
   return buffer;
 }
@@ -189,7 +190,9 @@ napi_value run(Call& call) {
   return call.number(call.state.batch.finish(fields));
 }
 
-napi_value open_pool(Call& call) { return call.number(call.state.pools.add(std::make_shared<Pool>(call.size(0)))); }
+napi_value open_pool(Call& call) {
+  return call.number(call.state.pools.add(std::make_shared<Pool>(call.size(0))));
+}
 
 napi_value close_pool(Call& call) {
   call.state.pools.take(call.size(0))->stop();
@@ -241,11 +244,13 @@ struct Wait {
 };
 
 napi_value when_done(Call& call) {
-  auto wait = std::make_unique<Wait>(Wait{call.state.pools.at(call.size(0)), call.state.tasks.at(call.size(1))});
+  auto wait =
+      std::make_unique<Wait>(Wait{call.state.pools.at(call.size(0)), call.state.tasks.at(call.size(1))});
   napi_value name, promise;
   check(napi_create_string_utf8(call.env, "packlens", NAPI_AUTO_LENGTH, &name));
   check(napi_create_promise(call.env, &wait->deferred, &promise));
-  check(napi_create_async_work(call.env, nullptr, name, Wait::execute, Wait::complete, wait.get(), &wait->work));
+  check(napi_create_async_work(call.env, nullptr, name, Wait::execute, Wait::complete, wait.get(),
+                               &wait->work));
   check(napi_queue_async_work(call.env, wait->work));
   wait.release();
   return promise;
@@ -317,7 +322,8 @@ NAPI_MODULE_INIT() {
   };
   // The state dies with its thread's environment, which joins any pool that is still running.
   auto* state = new State;
-  napi_add_env_cleanup_hook(env, [](void* data) { delete static_cast<State*>(data); }, state);
+  napi_add_env_cleanup_hook(
+      env, [](void* data) { delete static_cast<State*>(data); }, state);
   for (const auto& [name, callback] : functions) {
     napi_value function;
     if (napi_create_function(env, name, NAPI_AUTO_LENGTH, callback, state, &function) != napi_ok ||

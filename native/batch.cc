@@ -18,7 +18,8 @@ bool locate(const double* fields, const RegionTable& regions, Space caller, size
     if (number >= regions.size() || !regions[number]) return false;
     whole = {regions[number]->data(), regions[number]->size()};
   }
-  if (!to_size(fields[1], whole.size, offset) || !to_size(fields[2], whole.size - offset, length)) return false;
+  if (!to_size(fields[1], whole.size, offset) || !to_size(fields[2], whole.size - offset, length))
+    return false;
   range = {whole.data + offset, length};
   return true;
 }
@@ -43,7 +44,11 @@ void Batch::load(const double* fields, size_t count, const RegionTable& regions,
         locate(fields + kTarget, regions, caller, target, to) && !(target && regions[target]->is_file())) {
       hold(source);
       hold(target);
-      step = {static_cast<Op>(op), source ? regions[source].get() : nullptr, {from.data, from.size}, to, kCancelled};
+      step = {static_cast<Op>(op),
+              source ? regions[source].get() : nullptr,
+              {from.data, from.size},
+              to,
+              kCancelled};
     } else {
       step = {known ? static_cast<Op>(op) : Op::kCopy, nullptr, {}, {}, kUnreadable};
     }

@@ -11,7 +11,17 @@
 
 namespace packlens {
 
-enum Field { kOp, kSource, kSourceOffset, kSourceLength, kTarget, kTargetOffset, kTargetLength, kResult, kFields };
+enum Field {
+  kOp,
+  kSource,
+  kSourceOffset,
+  kSourceLength,
+  kTarget,
+  kTargetOffset,
+  kTargetLength,
+  kResult,
+  kFields
+};
 
 enum class Op { kInflate, kInflateDelta, kPeekDelta, kLink, kApply, kCopy, kCrc, kHash };
 

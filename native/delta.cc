@@ -113,8 +113,12 @@ bool Patcher::trace(Bytes delta, size_t& size, uint8_t* out) {
   Run* const runs = runs_.reserve(delta.size);
   Run* end = runs;
   const bool sound = reader.each(
-      [&](size_t to, size_t from, size_t length) { *end++ = {to, to + length, from, nullptr}; },
-      [&](size_t to, const uint8_t* bytes, size_t length) { *end++ = {to, to + length, 0, bytes}; });
+      [&](size_t to, size_t from, size_t length) {
+        *end++ = {to, to + length, from, nullptr};
+      },
+      [&](size_t to, const uint8_t* bytes, size_t length) {
+        *end++ = {to, to + length, 0, bytes};
+      });
   if (!sound) return false;
 
   next_pieces_.clear();
@@ -167,10 +171,12 @@ Result Patcher::apply(Bytes base, const std::vector<Bytes>& deltas, Space out) {
   const auto pays = [&](Bytes delta) {
     return pieces_.size() * kBytesPerPiece <= size && delta.size * sizeof(Run) <= kKeptScratch;
   };
-  while (sound && level < deltas.size() && pays(deltas[level])) sound = trace(deltas[level++], size, out.data);
+  while (sound && level < deltas.size() && pays(deltas[level]))
+    sound = trace(deltas[level++], size, out.data);
   sound = sound && expand(base, deltas, level) && base.size == size;
   if (sound) {
-    for (const Piece& piece : pieces_) std::memmove(out.data + piece.to, base.data + piece.from, piece.length);
+    for (const Piece& piece : pieces_)
+      std::memmove(out.data + piece.to, base.data + piece.from, piece.length);
   }
   for (auto& buffer : buffers_) {
     if (buffer.capacity > kKeptScratch) buffer = {};

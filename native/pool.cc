@@ -51,7 +51,8 @@ void Pool::wait(Task& task, Workbench& bench) {
     if (queue_.empty()) {
       finished_.wait(lock);
     } else {
-      const auto own = std::find_if(queue_.begin(), queue_.end(), [&](auto& other) { return other.get() == &task; });
+      const auto own =
+          std::find_if(queue_.begin(), queue_.end(), [&](auto& other) { return other.get() == &task; });
       run(own == queue_.end() ? queue_.begin() : own, bench, lock);
     }
   }

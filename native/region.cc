@@ -32,7 +32,7 @@ std::shared_ptr<Region> Region::map_file(int fd, size_t size) {
 std::shared_ptr<Region> Region::allocate(size_t size) {
   auto region = std::make_shared<Region>();
   if (size < kMapThreshold) {
-    region->data_ = static_cast<uint8_t*>(std::malloc(size + 1));
+    region->data_ = static_cast<uint8_t*>(std::malloc(std::max<size_t>(size, 1)));
     if (!region->data_) return nullptr;
   } else {
     void* data = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);

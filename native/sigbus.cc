@@ -62,8 +62,10 @@ void pass_on(int signal, siginfo_t* info, void* context, bool is_fault) {
 
 void on_sigbus(int signal, siginfo_t* info, void* context) {
   const int saved_errno = errno;
-  const bool is_fault = info->si_code == BUS_ADRERR || info->si_code == BUS_OBJERR || info->si_code == BUS_ADRALN;
-  if (!is_fault || !absorb(reinterpret_cast<uintptr_t>(info->si_addr))) pass_on(signal, info, context, is_fault);
+  const bool is_fault =
+      info->si_code == BUS_ADRERR || info->si_code == BUS_OBJERR || info->si_code == BUS_ADRALN;
+  if (!is_fault || !absorb(reinterpret_cast<uintptr_t>(info->si_addr)))
+    pass_on(signal, info, context, is_fault);
   errno = saved_errno;
 }
 

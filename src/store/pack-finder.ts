@@ -62,8 +62,9 @@ export class PackFinder {
       if (position < 0) continue;
       const pack = layer.packs[index.packAt(position)];
       const offset = index.offsetAt(position);
-      index.file.assertIntact();
-      if (this.wary) index.file.assertChecksum();
+      // One flipped bit could lead to another sound entry, so the pack's own index must agree.
+      if (pack.index.find(id, at) !== offset)
+        throw index.file.corrupt(`disagrees with ${pack.index.file.path}`);
       return this.found(pack, offset, layer);
     }
     return false;

@@ -33,7 +33,7 @@ export class PackFolder {
   failure: PacklensError | undefined;
   readonly path: string;
 
-  private known = new Map<string, { pack: Pack; stats: Stats }>();
+  private known = new Map<string, { pack: Pack; stats: Stats | undefined }>();
   private layerStats: Stats | undefined;
   private readonly stamp: FileStamp;
 
@@ -97,8 +97,9 @@ export class PackFolder {
       let entry = this.known.get(name);
       if (!entry) {
         const stem = `${this.path}/${name}`;
-        const stats = statIfPresent(`${stem}.pack`);
-        if (!stats?.isFile()) continue;
+        // A pack that cannot be examined is listed all the same, so that reads from it say why they fail.
+        const stats = orNothing(() => statIfPresent(`${stem}.pack`));
+        if (stats && !stats.isFile()) continue;
         entry = { pack: new Pack(backend, stem, idLength), stats };
         added = true;
       }
@@ -109,7 +110,7 @@ export class PackFolder {
 
     const old = this.packs;
     this.packs = [...listed.values()]
-      .sort((a, b) => b.stats.mtimeMs - a.stats.mtimeMs)
+      .sort((a, b) => (b.stats?.mtimeMs ?? 0) - (a.stats?.mtimeMs ?? 0))
       .map(({ pack }) => pack);
     const kept = new Set(this.packs);
     for (const pack of old) if (!kept.has(pack)) pack.release();

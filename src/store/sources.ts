@@ -111,6 +111,8 @@ export class Sources {
     const { finder } = this;
     const first = finder.find(id, 0) ? { pack: finder.pack, offset: finder.offset } : undefined;
     if (first) yield first;
+    // A thin pack may hold its own outside base, as a delta that leads back to that.
+    if (first) yield* this.heldBases(hex);
 
     const failures: PacklensError[] = [];
     const attempt = <T>(action: () => T): T | undefined => {
@@ -147,8 +149,7 @@ export class Sources {
 
   /** Like `copies`, for the base of a ref-delta. */
   *baseCopies(id: Buffer): Generator<Copy, void, void> {
-    const held = 'bases' in this.origin ? this.origin.bases.get(id.toString('hex')) : undefined;
-    if (held) yield held;
+    yield* this.heldBases(id.toString('hex'));
     yield* this.copies(id);
   }
 
@@ -165,6 +166,11 @@ export class Sources {
     this.folders = [];
     this.packs = [];
     this.finder = new PackFinder([], [], false);
+  }
+
+  private heldBases(id: string): HeldObject[] {
+    const held = 'bases' in this.origin ? this.origin.bases.get(id) : undefined;
+    return held ? [held] : [];
   }
 
   private findExactly(pack: Pack, id: Buffer): number {

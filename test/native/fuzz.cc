@@ -1,0 +1,162 @@
+// A libFuzzer target for inflating, deltas and batches. Besides what the sanitizers catch, it checks
+// each result against a plainer way to the same answer.
+#include <cmath>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+
+#include "../../native/batch.h"
+#include "expect.h"
+
+using namespace packlens;
+using Buffer = std::vector<uint8_t>;
+
+namespace {
+
+// Nothing larger is made, as the store's own limit would see to.
+constexpr size_t kLimit = 1 << 18;
+
+struct Input {
+  Bytes left;
+
+  size_t number(int bytes = 1) {
+    size_t value = 0;
+    for (; bytes > 0 && left.size > 0; bytes--, left.size--) value = value * 256 + *left.data++;
+    return value;
+  }
+
+  // A block of its own, so that AddressSanitizer sees a step past either end.
+  Buffer take(size_t size) {
+    size = std::min(size, left.size);
+    left = {left.data + size, left.size - size};
+    return Buffer(left.data - size, left.data);
+  }
+};
+
+Bytes bytes(const Buffer& buffer) { return {buffer.data(), buffer.size()}; }
+Space space(Buffer& buffer) { return {buffer.data(), buffer.size()}; }
+
+Buffer pattern(size_t size) {
+  Buffer buffer(size);
+  for (size_t i = 0; i < size; i++) buffer[i] = static_cast<uint8_t>(i * 131 + (i >> 8));
+  return buffer;
+}
+
+void put_size(Buffer& delta, size_t size) {
+  for (; size >= 128; size >>= 7) delta.push_back(static_cast<uint8_t>(size | 128));
+  delta.push_back(static_cast<uint8_t>(size));
+}
+
+void fuzz_inflate(Input in, Workbench& bench) {
+  const bool compresses = in.number() & 1;
+  size_t size = in.number(2);
+  Buffer stream = in.take(SIZE_MAX);
+  if (compresses) {
+    const Buffer plain = stream;
+    uLongf length = compressBound(plain.size());
+    stream.resize(length);
+    compress2(stream.data(), &length, plain.data(), plain.size(), static_cast<int>(size % 10));
+    stream.resize(length);
+    if (size & 0x100) stream[(size >> 9) % length] ^= 1;
+    size = plain.size() + (size % 7 == 0);
+  }
+  Buffer actual(size), expected(size + 1), start(size % 32);
+  uLongf produced = expected.size();
+  uLong consumed = stream.size();
+  const bool sound =
+      uncompress2(expected.data(), &produced, stream.data(), &consumed) == Z_OK && produced == size;
+  const Result result = bench.inflater.whole(bytes(stream), space(actual));
+  EXPECT(sound ? result == static_cast<Result>(consumed) : result < 0);
+  const Result prefix = bench.inflater.prefix(bytes(stream), space(start));
+  if (!sound) return;
+  EXPECT(std::equal(actual.begin(), actual.end(), expected.begin()));
+  EXPECT(prefix == static_cast<Result>(start.size()) &&
+         std::equal(start.begin(), start.end(), expected.begin()));
+}
+
+// A delta that is valid by construction, and its result.
+Buffer make_delta(Input& in, const Buffer& base, Buffer& result) {
+  Buffer body;
+  for (size_t count = in.number() % 8; count > 0 && result.size() < kLimit / 2; count--) {
+    const size_t from = in.number(2) % (base.size() + 1);
+    const size_t length = std::min(in.number(2), base.size() - from);
+    if (length > 0) {
+      for (size_t byte : {size_t{0xb3}, from, from >> 8, length, length >> 8})
+        body.push_back(static_cast<uint8_t>(byte));
+      result.insert(result.end(), base.begin() + from, base.begin() + from + length);
+    }
+    const Buffer literal = in.take(in.number() % 8);
+    if (!literal.empty()) body.push_back(static_cast<uint8_t>(literal.size()));
+    body.insert(body.end(), literal.begin(), literal.end());
+    result.insert(result.end(), literal.begin(), literal.end());
+  }
+  Buffer delta;
+  put_size(delta, base.size());
+  put_size(delta, result.size());
+  delta.insert(delta.end(), body.begin(), body.end());
+  return delta;
+}
+
+// A chain applied at once must fail, or not, just as it does link by link.
+void fuzz_chain(Input in, Workbench& bench) {
+  const Buffer base = pattern(in.number(2));
+  std::vector<Buffer> deltas;
+  Buffer object = base;
+  bool sound = true;
+  for (size_t count = 1 + in.number() % 8; count > 0; count--) {
+    Buffer expected;
+    Buffer delta = make_delta(in, object, expected);
+    const size_t harm = in.number() % 16;
+    if (harm == 1) delta[in.number() % delta.size()] = static_cast<uint8_t>(in.number());
+    if (harm == 2) delta = in.take(in.number());
+    const Result size = checked_result_size(bytes(delta));
+    if (size > static_cast<Result>(kLimit)) return;
+    Buffer result(size < 0 ? expected.size() : static_cast<size_t>(size));
+    const bool applies = bench.patcher.apply(bytes(object), {bytes(delta)}, space(result)) == 0;
+    if (harm != 1 && harm != 2) EXPECT(applies && result == expected);
+    sound = sound && applies;
+    object = result;
+    deltas.insert(deltas.begin(), Buffer(delta));
+  }
+  std::vector<Bytes> links;
+  for (const Buffer& delta : deltas) links.push_back(bytes(delta));
+  Buffer composed(object.size());
+  EXPECT((bench.patcher.apply(bytes(base), links, space(composed)) == 0) == sound);
+  if (sound) EXPECT(composed == object);
+}
+
+// Any fields at all, over regions that hold any bytes.
+void fuzz_batch(Input in, Workbench& bench) {
+  const double odd[] = {-1, 0.5, NAN, INFINITY, 4294967296.0, 9007199254740992.0, 1e300, -0.0};
+  std::vector<double> fields(in.number() % 12 * kFields);
+  for (size_t i = 0; i < fields.size(); i++) {
+    const size_t field = i % kFields, value = in.number();
+    const size_t range = field == kOp ? 9 : field == kSource || field == kTarget ? 5 : 248;
+    fields[i] = value >= 248 ? odd[value - 248] : static_cast<double>(value % range);
+  }
+  RegionTable regions(4);
+  for (size_t number : {1, 2}) {
+    const Buffer contents = in.take(in.number());
+    regions[number] = Region::allocate(contents.size());
+    std::copy(contents.begin(), contents.end(), regions[number]->data());
+  }
+  Buffer caller = in.take(255);
+  Batch batch;
+  batch.load(fields.data(), fields.size() / kFields, regions, space(caller));
+  regions.clear();
+  batch.run(bench);
+  size_t failures = batch.finish(fields.data());
+  for (size_t i = kResult; i < fields.size(); i += kFields) failures -= fields[i] < 0;
+  EXPECT(failures == 0);
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  static Workbench bench;
+  Input in{{data, size}};
+  const auto target = {fuzz_inflate, fuzz_chain, fuzz_batch};
+  const auto fuzz = target.begin()[in.number() % target.size()];
+  fuzz(in, bench);
+  return 0;
+}

@@ -1,0 +1,44 @@
+#!/usr/bin/env bash
+# Runs the addon's code under the sanitizers. Needs Linux, and the headers of zlib and OpenSSL.
+#
+#   run.sh                  the core under ASan and UBSan, the pool under TSan, then the whole addon
+#                           under ASan and UBSan inside Node (after `npm run build`)
+#   run.sh fuzz <seconds>   libFuzzer, which needs clang
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+out=build/sanitized
+mkdir -p $out
+core=(native/{batch,checksum,delta,inflate,pool,region,sigbus}.cc)
+flags=(-std=c++17 -O1 -g -Wall -Wextra -Werror -pthread -fno-sanitize-recover=all)
+libraries=(-lz -lcrypto)
+
+if [ "${1:-}" = fuzz ]; then
+  mkdir -p $out/corpus
+  "${CXX:-clang++}" "${flags[@]}" -fsanitize=fuzzer,address,undefined "${core[@]}" test/native/fuzz.cc "${libraries[@]}" -o $out/fuzz
+  exec $out/fuzz -max_total_time="${2:-600}" -max_len=2048 -artifact_prefix=$out/ $out/corpus
+fi
+
+cxx=${CXX:-g++}
+asan=("${flags[@]}" -fPIC -fsanitize=address,undefined,float-cast-overflow)
+objects=()
+for source in "${core[@]}"; do
+  objects+=("$out/$(basename "$source" .cc).o")
+  "$cxx" "${asan[@]}" -c "$source" -o "${objects[-1]}"
+done
+"$cxx" "${asan[@]}" "${objects[@]}" test/native/{fuzz,seeded}.cc "${libraries[@]}" -o $out/seeded
+"$cxx" "${asan[@]}" "${objects[@]}" test/native/pool.cc "${libraries[@]}" -o $out/pool
+"$cxx" "${flags[@]}" -fsanitize=thread "${core[@]}" test/native/pool.cc "${libraries[@]}" -o $out/pool-tsan
+headers=$(node -p 'path.resolve(process.execPath, "../../include/node")')
+"$cxx" "${asan[@]}" -shared -isystem "$headers" "${objects[@]}" native/addon.cc -Wl,-z,nodelete -o $out/packlens.node
+
+# Older sanitizer runtimes cannot cope with the address randomisation of newer kernels.
+steady() { setarch -R "$@"; }
+steady $out/seeded
+steady $out/pool
+# ThreadSanitizer takes the replacing of a page for a write that races with the page's readers.
+steady $out/pool-tsan --no-faults
+echo 'The core is clean under AddressSanitizer, UBSan and ThreadSanitizer.'
+
+PACKLENS_ADDON=$PWD/$out/packlens.node ASAN_OPTIONS=detect_leaks=0 \
+  steady env LD_PRELOAD="$("$cxx" -print-file-name=libasan.so) $("$cxx" -print-file-name=libstdc++.so)" \
+  npx vitest run --project native test/backend/ops test/store/{bulk,cache,open-pack}

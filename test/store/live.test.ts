@@ -1,0 +1,185 @@
+// Reading while git rewrites the files.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import {
+  mkdirSync,
+  readFileSync,
+  readlinkSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { openRepository } from '../../src/index';
+import { commitFiles, git, GIT, gitEnv, scratchDir } from '../support/git';
+import {
+  addHistory,
+  collect,
+  expectEachOnce,
+  expectObject,
+  objectsByGit,
+  objectsOf,
+  openForTest,
+  packedRepository,
+  packFiles,
+  WAYS_TO_READ,
+} from '../support/history';
+import { isLinux } from '../support/node';
+import { blobChain, objectId, writeLoose, writePack } from '../support/pack-writer';
+import { shuffled } from '../support/random';
+
+const CHURN = `
+  for round in 1 2 3 4; do
+    echo $round >file; "$0" add file; "$0" commit -qm "round $round"
+    "$0" -c fetch.unpackLimit=1 fetch -q "$1" +r$round:fetched
+    "$0" multi-pack-index write
+    "$0" repack -dq --geometric=2 --write-midx
+    "$0" pack-refs --all
+    "$0" gc -q --prune=now
+  done`;
+
+test('no read misses or errs through commit, fetch, gc, geometric repack, multi-pack-index and pack-refs', async () => {
+  const remote = packedRepository({ seed: 9, commits: 12, lines: 10 });
+  for (const round of [1, 2, 3, 4]) git(remote, ['branch', `r${round}`, `b9~${8 - 2 * round}`]);
+  const dir = packedRepository({ commits: 15, lines: 20 });
+  commitFiles(dir, { loose: 'loose at first' });
+  const expected = objectsByGit(dir);
+  const ids = [...expected.keys()];
+  const lasting = openRepository(dir, { cacheBytes: 0 });
+  onTestFinished(() => lasting.close());
+
+  const churn = spawn('sh', ['-ec', CHURN, GIT, remote], { cwd: dir, env: gitEnv, stdio: 'inherit' });
+  const ended = once(churn, 'exit');
+  const heads = new Set();
+  for (let round = 0; churn.exitCode === null; round++) {
+    // A new store has opened no pack yet, so it meets files that vanish; the lasting one, stale listings.
+    const fresh = openForTest(objectsOf(dir), { cacheBytes: 0 });
+    await new Promise((resolve) => setTimeout(resolve, round % 7));
+    for (const store of [fresh, lasting.objects]) {
+      const some = shuffled(ids, round).slice(0, 40);
+      for (const id of some.slice(0, 10))
+        expectObject(round % 2 ? store.read(id) : await store.readAsync(id), expected.get(id));
+      for (const object of store.readMany(some)) expectObject(object, expected.get(object.id));
+      const scanned = round % 2 ? [...store.scan()] : await collect(store.scan());
+      expectEachOnce(
+        scanned.filter(({ id }) => expected.has(id)),
+        expected,
+      );
+    }
+    const head = lasting.resolve('HEAD');
+    expect(objectId('commit', fresh.read(head).data)).toBe(head);
+    heads.add(head);
+    fresh.close();
+  }
+  expect(await ended).toEqual([0, null]);
+  expect(heads.size).toBeGreaterThan(1);
+});
+
+test.each(Object.entries(WAYS_TO_READ))(
+  '%s finds an object that moved after the store was opened',
+  async (_, read) => {
+    const [root, child] = blobChain(1);
+    const moves = {
+      'a new pack': () => (dir) => writePack(dir, [root, child]),
+      'a new alternate': () => (dir) => {
+        const alternate = scratchDir();
+        writePack(alternate, [root, child]);
+        mkdirSync(join(dir, 'info'));
+        writeFileSync(join(dir, 'info/alternates'), alternate);
+      },
+      'a pack that vanishes between its index and its data': (dir) => {
+        const { path, idxPath } = writePack(dir, [root, child], { name: 'old' });
+        return (_, store) => {
+          expect(store.approximateCount()).toBe(2);
+          writePack(dir, [root, child], { name: 'new' });
+          for (const file of [path, idxPath]) rmSync(file);
+        };
+      },
+      'a pack that becomes loose objects': (dir) => {
+        const { path, idxPath } = writePack(dir, [root, child]);
+        return () => {
+          writeLoose(dir, 'blob', child.data);
+          for (const file of [path, idxPath]) rmSync(file);
+        };
+      },
+      'a pack that is replaced under its name': (dir) => {
+        const { path, idxPath } = writePack(dir, [root, child], { name: 'same' });
+        return (_, store) => {
+          expect(store.approximateCount()).toBe(2);
+          const next = writePack(scratchDir(), [{ type: 'blob', data: child.data }]);
+          renameSync(next.path, path);
+          renameSync(next.idxPath, idxPath);
+        };
+      },
+    };
+    for (const [name, prepare] of Object.entries(moves)) {
+      const dir = scratchDir();
+      const move = prepare(dir);
+      const store = openForTest(dir);
+      move(dir, store);
+      expectObject(await read(store, child.id), { type: 'blob', data: child.data }, name);
+    }
+  },
+);
+
+test('a scan is complete though its packs are deleted and dropped under it', () => {
+  const dir = packedRepository();
+  for (const seed of [2, 3]) addHistory(dir, { seed, commits: 10 });
+  const expected = objectsByGit(dir);
+  const store = openForTest(objectsOf(dir), { threads: 1 });
+  const seen = [];
+  for (const object of store.scan()) {
+    if (seen.push(object) > 1) continue;
+    git(dir, ['repack', '-adq']);
+    expect([store.has('ab'.repeat(20)), store.stats().packs]).toEqual([false, 1]);
+  }
+  expectEachOnce(seen, expected);
+});
+
+test('a scan fails if an object is pruned before its turn', () => {
+  const dir = scratchDir();
+  const loose = ['one', 'two'].map((text) => writeLoose(dir, 'blob', text));
+  const scan = () => {
+    for (const { id } of openForTest(dir).scan()) rmSync(loose.find((other) => other.id !== id).path);
+  };
+  expect(scan).toThrow(/was removed during the scan/);
+});
+
+test('a flood of misses lists no folder and opens no file', async () => {
+  const dir = packedRepository({ commits: 5 });
+  const store = openForTest(objectsOf(dir));
+  const miss = (i) => store.has(objectId('blob', `absent ${i}`));
+  const [folder] = store.reader.sources.folders;
+  const listings = vi.spyOn(folder, 'listPacks');
+  // A folder's time stamp is trusted once it has stood for a tick of its file system.
+  await vi.waitFor(() => {
+    listings.mockClear();
+    miss(0);
+    expect(listings).not.toHaveBeenCalled();
+  }, 10_000);
+  const opens = vi.spyOn(store.settings.backend, 'openFile');
+  onTestFinished(() => opens.mockRestore());
+  expect(Array.from({ length: 2000 }, (_, i) => miss(i))).not.toContain(true);
+  expect([listings.mock.calls.length, opens.mock.calls.length]).toEqual([0, 0]);
+});
+
+test.runIf(isLinux)('an idle store lets go of a pack that was deleted', async () => {
+  const dir = packedRepository({ commits: 5 });
+  const [old] = packFiles(dir);
+  const target = (fd) => {
+    try {
+      return readlinkSync(`/proc/self/fd/${fd}`);
+    } catch {
+      return '';
+    }
+  };
+  const isHeld = () =>
+    (readFileSync('/proc/self/maps', 'latin1') + readdirSync('/proc/self/fd').map(target)).includes(old);
+  openForTest(objectsOf(dir)).read(git(dir, ['rev-parse', 'HEAD']));
+  addHistory(dir, { seed: 2, commits: 2 });
+  git(dir, ['repack', '-adq']);
+  expect(isHeld()).toBe(true);
+  await vi.waitFor(() => expect(isHeld()).toBe(false), 10_000);
+});
