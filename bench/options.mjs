@@ -11,7 +11,7 @@ With no repository, one is generated. The repository is only read.
 
   --only <names>     the workloads to run, separated by commas
   --runs <n>         time each contender n times, instead of as often as the budget allows
-  --budget <s>       seconds of repeats for a contender, and thrice that if it has a target (default 2)
+  --budget <s>       seconds of repeats for a contender, or 8 times that if it has a target (default 1)
   --scale <factor>   multiplies the size of samples and generated repositories (default 1)
   --git <path>       the git to compare with (default: git)
   --name <text>      what reports call the repository
@@ -29,7 +29,7 @@ const flag = { type: 'boolean' };
 const OPTIONS = {
   only: { ...text, multiple: true },
   runs: text,
-  budget: { ...text, default: '2' },
+  budget: { ...text, default: '1' },
   scale: { ...text, default: '1' },
   git: { ...text, default: 'git' },
   name: text,

@@ -14,7 +14,7 @@ export const PACKLENS = [process.execPath, inCheckout('dist/cli.js')];
 // Workloads share the digests of equal commands, since git takes long over some.
 const proofs = new Map();
 
-/** Digests a command's output, whose `shape` is `{ ordered, bodies, withBlobs }`. */
+/** Digests a command's output, whose `shape` is `{ ordered, ascending, bodies, withBlobs }`. */
 async function proveCommand(command, input, shape) {
   const key = JSON.stringify([command, input, shape]);
   if (proofs.has(key)) return proofs.get(key);

@@ -61,12 +61,18 @@ export function digestOfLines(lines, { ordered }) {
   return { lines: String(digest) };
 }
 
-/** Digests all that comes from a descriptor: lines, or if `bodies` is set, the records of `--batch`. */
-export function digestOfOutput(fd, { bodies, ...options }) {
+/**
+ * Digests all that comes from a descriptor: lines, or if `bodies` is set, the records of `--batch`.
+ * With `ascending`, records that are not in id order are an error.
+ */
+export function digestOfOutput(fd, { bodies, ascending, ...options }) {
   const input = new Input(fd);
   if (!bodies) return digestOfLines(input.lines(), options);
   const digests = new ObjectDigests(options);
+  let previous = '';
   for (const line of input.lines()) {
+    if (ascending && line <= previous) throw new Error(`'${line}' is out of order`);
+    previous = line;
     const [, id, type, size] = /^(\w+) (\w+) (0|[1-9]\d*)$/.exec(line) ?? [];
     if (id === undefined) digests.add(line, 'status', NO_BODY);
     else digests.add(id, type, input.body(Number(size)));

@@ -3,13 +3,20 @@ import { readFileSync } from 'node:fs';
 
 const SAMPLE_EVERY_MS = 10;
 
-/** A process's `RssAnon` in bytes: 0 once it has ended, and on systems other than Linux. */
-export function anonymousBytes(pid) {
+/** Empty once the process has ended, and on systems other than Linux. */
+function readProc(path) {
   try {
-    return 1024 * Number(/^RssAnon:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, 'latin1'))?.[1] ?? 0);
+    return readFileSync(`/proc/${path}`, 'latin1');
   } catch {
-    return 0;
+    return '';
   }
+}
+
+/** The `RssAnon` of a process and its children, in bytes. `git verify-pack`, for one, works in a child. */
+export function anonymousBytes(pid) {
+  const family = [pid, ...(readProc(`${pid}/task/${pid}/children`).match(/\d+/g) ?? [])];
+  const kibibytes = family.map((member) => /^RssAnon:\s*(\d+)/m.exec(readProc(`${member}/status`))?.[1] ?? 0);
+  return kibibytes.reduce((sum, one) => sum + 1024 * one, 0);
 }
 
 /** Starts to sample a process. The function returned stops that and gives the peak. */

@@ -1,9 +1,9 @@
 // Proves that a workload's contenders agree, and then times them in turns, so that a change in the
 // machine's load falls on all of them.
 
-const DEFAULT_MAX_RUNS = 7;
+const DEFAULT_MAX_RUNS = 5;
 /** A contender on which a target depends gets this many budgets. */
-const TARGET_SHARE = 3;
+const TARGET_SHARE = 8;
 
 export async function race({ contenders, checks, maxRuns = DEFAULT_MAX_RUNS }, { runs, budget, report }) {
   const entries = contenders.map((contender) => ({ ...contender, samples: [], spent: 0 }));

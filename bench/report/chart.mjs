@@ -32,7 +32,7 @@ export function drawChart(results) {
     text(x(0) - 8, PLOT.top - 10, '← git is faster', { 'text-anchor': 'end', fill: '#59636e' }),
     text(x(0) + 8, PLOT.top - 10, 'packlens is faster →', { fill: '#59636e' }),
     ...grid(Math.ceil(low), Math.floor(high), x, bottom),
-    ...rows.flatMap((row, index) => bars(row, PLOT.top + index * rowHeight + ROW_GAP / 2, x)),
+    ...rows.flatMap((row, index) => [...bars(row, PLOT.top + index * rowHeight + ROW_GAP / 2, x)]),
   ];
   const root = {
     xmlns: 'http://www.w3.org/2000/svg',

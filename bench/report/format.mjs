@@ -51,4 +51,4 @@ export function describeSetup({ packlens, git, node, platform, cpu, cores, scale
 }
 
 export const MEMORY_NOTE =
-  'Peak memory is the memory that is not file mappings (RssAnon), sampled every 10 ms.';
+  'Peak memory is the memory that is not file mappings (RssAnon) of a process and its children, sampled every 10 ms.';

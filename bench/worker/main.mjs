@@ -17,7 +17,7 @@ const MODULES = {
 try {
   const job = JSON.parse(process.argv[2]);
   const result = await (await import(MODULES[job.task]))[job.task](job);
-  console.log(JSON.stringify({ ...result, peakBytes: anonymousBytes('self') }));
+  console.log(JSON.stringify({ ...result, peakBytes: anonymousBytes(process.pid) }));
 } catch (error) {
   console.error(error.message);
   process.exit(1);

@@ -1,22 +1,37 @@
 // The command against `git cat-file`, whole process against whole process.
 import { speedup } from '../harness/checks.mjs';
-import { throughPipe, wholeProcess } from '../harness/contenders.mjs';
+import { throughPipe, untimed, wholeProcess } from '../harness/contenders.mjs';
 import { linesFile } from '../harness/scratch.mjs';
 import { GIT_GIT, LIBGIT2 } from '../subject/subject.mjs';
 
 export const ONE_THREAD = ['-c', 'packlens.threads=1'];
 
+/**
+ * git is slowest by far in id order. The same objects with ascending ids are the same bytes, so that
+ * order is proved against `everyObject` too.
+ */
+export const ID_ORDER = { ordered: false, bodies: true, ascending: true };
+
+/** git's digest of every object, in no order. */
+export function everyObject(git) {
+  const command = git.command('cat-file', '--buffer', '--batch-all-objects', '--unordered', '--batch');
+  return untimed(wholeProcess('git --unordered', command, { shape: { ordered: false, bodies: true } }));
+}
+
 /** `ids(subject)` gives `{ input, amount }`. `targets` are the ratios for libgit2/libgit2 and git/git. */
-function batchWorkload({ name, title, args, ids, targets }) {
+function batchWorkload({ name, title, args, ids, targets, idOrder = false }) {
   function plan(subject) {
     const { input, amount } = ids?.(subject) ?? { amount: 'Every object' };
-    const shape = { ordered: !args.includes('--unordered'), bodies: args.includes('--batch') };
+    const shape = idOrder
+      ? ID_ORDER
+      : { ordered: !args.includes('--unordered'), bodies: args.includes('--batch') };
     const catFile = ['cat-file', '--buffer', ...args];
     const [git, packlens] = [subject.git.command(...catFile), subject.packlens(...catFile)];
     return {
       note: `${amount}. Whole processes, ${catFile.join(' ')}, to /dev/null or through a pipe to cat.`,
       contenders: [
-        wholeProcess('git', git, { input, shape }),
+        ...(idOrder ? [everyObject(subject.git)] : []),
+        wholeProcess('git', git, { input, shape: idOrder ? undefined : shape }),
         wholeProcess('packlens', packlens, { input, shape }),
         wholeProcess('packlens, 1 thread', subject.packlens(...ONE_THREAD, ...catFile), { input, shape }),
         throughPipe('git, pipe', git, { input }),
@@ -95,6 +110,7 @@ export const BATCH_WORKLOADS = [
     name: 'batch-sorted',
     title: '--batch, every object, in id order',
     args: ['--batch-all-objects', '--batch'],
+    idOrder: true,
     targets: [3, 3],
   }),
   batchWorkload({

@@ -12,7 +12,7 @@ function planFirstRead(subject) {
     contenders: [untimed(git), packlens, ...libraries],
     checks: [
       {
-        label: 'packlens',
+        label: 'time of packlens',
         of: ['packlens'],
         value: ({ seconds }) => seconds * 1000,
         unit: 'ms',
@@ -53,7 +53,7 @@ function interactiveWorkload(name, mode) {
     const client = (name, command) =>
       inProcess(name, subject.job('reads', { reader: 'child', input, command, bodies: mode === '--batch' }));
     return {
-      note: `${amount}, from a Node client that waits for each answer. The child's start-up counts; the memory is the client's.`,
+      note: `${amount}, from a Node client that waits for each answer. The child's start-up counts; the memory includes the client's.`,
       contenders: [
         client('git', subject.git.command('cat-file', mode)),
         client('packlens', subject.packlens('cat-file', mode)),

@@ -32,7 +32,7 @@ function planRandomReads(subject) {
   return {
     note:
       `${amount}; empty object caches, warm page cache. ${HOW} git is a whole cat-file --batch --buffer; ` +
-      "the git child answers one id at a time, and its memory is the client's. es-git gives bytes for blobs only.",
+      "the git child answers one id at a time, and its memory includes the client's. es-git gives bytes for blobs only.",
     contenders: [git, packlens, readMany, portable, child, ...libraries],
     checks: [
       speedup('packlens', 'git', { target: { atLeast: 1.5 }, againstGit: 'read(), random ids, one thread' }),

@@ -1,20 +1,16 @@
 // The library's scan: threads, memory, the distance from the floor, and growth.
 import { MIB, peakMemory, speedup } from '../harness/checks.mjs';
-import { inCheckout, inProcess, untimed, wholeProcess } from '../harness/contenders.mjs';
+import { inCheckout, inProcess, wholeProcess } from '../harness/contenders.mjs';
 import { outputOf } from '../harness/process.mjs';
 import { generateRepository } from '../subject/history.mjs';
 import { generateLargeDeltas } from '../subject/large-deltas.mjs';
 import { Subject } from '../subject/subject.mjs';
+import { everyObject, ID_ORDER } from './batch.mjs';
 
 const MEMORY_BOUND_MIB = 400;
 /** "About tenfold", for ten times the objects. */
 const GROWTH_BOUND = 11;
 const LARGE_BLOBS = { count: 48, size: 16 * MIB };
-
-function everyObject(git) {
-  const command = git.command('cat-file', '--buffer', '--batch-all-objects', '--unordered', '--batch');
-  return untimed(wholeProcess('git', command, { shape: { ordered: false, bodies: true } }));
-}
 
 function ratio(label, of, figure, more) {
   return { label, of, value: (a, b) => a[figure] / b[figure], unit: 'x', ...more };
@@ -69,20 +65,12 @@ async function planScaling({ bareGit, scale }) {
   for (const [size, commits] of Object.entries({ small: 2000 * scale, large: 20_000 * scale })) {
     const subject = new Subject(bareGit, await generateRepository(bareGit, { commits, files }), scale);
     const sorted = ['cat-file', '--buffer', '--batch-all-objects', '--batch'];
-    const shape = { ordered: true, bodies: true };
-    const group = (name, ...members) => members.map((member) => ({ ...member, group: `${name}, ${size}` }));
-    contenders.push(
-      ...group(
-        'scan',
-        everyObject(subject.git),
-        inProcess(`scan, ${size}`, subject.job('scan', { borrow: true })),
-      ),
-      ...group(
-        'id order',
-        untimed(wholeProcess('git', subject.git.command(...sorted), { shape })),
-        wholeProcess(`id order, ${size}`, subject.packlens(...sorted), { shape }),
-      ),
-    );
+    const members = [
+      everyObject(subject.git),
+      inProcess(`scan, ${size}`, subject.job('scan', { borrow: true })),
+      wholeProcess(`id order, ${size}`, subject.packlens(...sorted), { shape: ID_ORDER }),
+    ];
+    contenders.push(...members.map((member) => ({ ...member, group: size })));
   }
   const growth = (figure, label, name, more = { target: { atMost: GROWTH_BOUND } }) =>
     ratio(`growth of ${label}`, [`${name}, large`, `${name}, small`], figure, more);
