@@ -35,7 +35,7 @@ export function decodeId(id: ObjectId, length: number, target: Uint8Array, at: n
     if (bad < 0) throw malformedId(`${length * 2} hex digits`, JSON.stringify(id.slice(0, 100)));
   } else if (id instanceof Uint8Array) {
     if (id.length !== length) throw malformedId(`${length} bytes`, String(id.length));
-    target.set(id, at);
+    copyId(id, 0, target, at, length);
   } else {
     throw new TypeError(`Expected an object id as a string or a Uint8Array, received ${typeof id}`);
   }

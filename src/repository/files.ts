@@ -3,6 +3,7 @@ import { Buffer } from 'node:buffer';
 import { closeSync, constants, fstatSync, lstatSync, openSync, readSync, statSync } from 'node:fs';
 import type { Stats } from 'node:fs';
 import { fileError, ioError, isAbsent, PacklensError } from '../errors';
+import { clockTick, isSameFile } from '../file-identity';
 
 /** A Buffer where a name may not be UTF-8. */
 export type FilePath = string | Buffer;
@@ -79,17 +80,12 @@ export function readStart(path: FilePath, length: number): string | undefined {
   return withFile(path, (fd, { size }) => readRange(fd, 0, Math.min(size, length)).toString('latin1'));
 }
 
-export function isSameFile(a: Stats, b: Stats): boolean {
-  return a.ino === b.ino && a.size === b.size && a.ctimeMs === b.ctimeMs && a.mtimeMs === b.mtimeMs;
-}
-
 /**
  * Whether any later change must alter the file's times. Within one tick of the file system's clock,
  * git can replace a ref twice and leave the same inode, size and times.
  */
-function isSettled({ ctimeMs }: Stats): boolean {
-  const tick = ctimeMs % 1000 === 0 ? 2500 : 50;
-  return Math.abs(Date.now() - ctimeMs) > tick;
+function isSettled(stats: Stats): boolean {
+  return Math.abs(Date.now() - stats.ctimeMs) > clockTick(stats);
 }
 
 /** What `load` makes of a file, made again whenever the file has changed. */

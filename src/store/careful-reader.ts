@@ -72,7 +72,17 @@ export class CarefulReader {
   /** What `use` makes of the first chain of `id` that it does not fail on. Undefined if `id` is missing. */
   *withChain<T>(id: Buffer, use: (chain: DeltaChain) => Work<T>): Work<T | undefined> {
     try {
-      return yield* this.sources.untilSettled(() => this.tryCopies(id, use));
+      for (let attempts = 1; ; attempts++) {
+        const { finder } = this.sources;
+        let failure: unknown;
+        try {
+          const result = yield* this.tryCopies(id, use);
+          if (result !== undefined) return result;
+        } catch (error) {
+          failure = error;
+        }
+        if (!this.sources.shouldRetry(finder, attempts, failure)) return undefined;
+      }
     } catch (error) {
       throw withId(error, id.toString('hex'));
     }

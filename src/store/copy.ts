@@ -1,4 +1,5 @@
 // One of the places where an object is stored. An object may have several.
+import { compareIds } from '../object-id';
 import { TypeCode } from '../object-type';
 import type { Pack } from '../pack/pack';
 import type { RawObject, TypedSize } from './object-header';
@@ -52,10 +53,11 @@ export class HeldObject implements WholeCopy {
 const EMPTY_TREE_IDS = [
   '4b825dc642cb6eb9a060e54bf8d69288fbee4904',
   '6ef19b41225c5369f1c104d45d8d85efa9b057b53b14b4b9b939dd74decc5321',
-];
+].map((id) => Buffer.from(id, 'hex'));
 
 /** git knows the empty tree in every repository, whether or not it is stored. */
-export function emptyTree(id: string): HeldObject | undefined {
-  if (!EMPTY_TREE_IDS.includes(id)) return undefined;
+export function emptyTree(id: Buffer): HeldObject | undefined {
+  const known = EMPTY_TREE_IDS[id.length === 20 ? 0 : 1];
+  if (compareIds(id, 0, known, 0, id.length) !== 0) return undefined;
   return new HeldObject('the empty tree', { type: TypeCode.Tree, data: Buffer.alloc(0) });
 }

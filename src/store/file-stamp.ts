@@ -1,10 +1,7 @@
 // Tells from one stat whether a file or folder may have changed.
 import { statSync, type Stats } from 'node:fs';
 import { ioError, isAbsent } from '../errors';
-
-/** How long a file system may keep giving the same time: a clock tick, or up to two seconds. */
-const FINE_TICK_MS = 50;
-const COARSE_TICK_MS = 2500;
+import { clockTick, isSameFile } from '../file-identity';
 
 export function statIfPresent(path: string): Stats | undefined {
   try {
@@ -29,15 +26,12 @@ export class FileStamp {
    */
   mayHaveChanged(): boolean {
     const stats = statIfPresent(this.path);
-    const known = this.stats;
-    const same =
-      stats?.ctimeMs === known?.ctimeMs && stats?.ino === known?.ino && stats?.size === known?.size;
+    const same = isSameFile(stats, this.stats);
     if (same && this.settled) return false;
     const now = process.uptime() * 1000;
     if (!same || this.firstSeen < 0) this.firstSeen = now;
     this.stats = stats;
-    this.settled =
-      !stats || now - this.firstSeen > (stats.ctimeMs % 1000 === 0 ? COARSE_TICK_MS : FINE_TICK_MS);
+    this.settled = !stats || now - this.firstSeen > clockTick(stats);
     return true;
   }
 

@@ -67,7 +67,8 @@ export interface InternalStore extends ObjectStore {
   tryBorrow(id: ObjectId): GitObject | undefined;
   /** The error that `read` throws for a missing `id`. In a partial clone it says why. */
   notFound(id: string): PacklensError;
-  storage(id: ObjectId): StorageInfo | undefined;
+  /** Finding the base takes as long as all the rest, so it is left out unless `withBase`. */
+  storage(id: ObjectId, withBase: boolean): StorageInfo | undefined;
   /** The bytes of an object of any size, in bounded memory. A chunk is valid until the next step. */
   chunks(id: ObjectId): Iterable<Buffer>;
   /** Every id that starts with `prefix` (2 or more hex digits, either case), in order. */
@@ -76,8 +77,11 @@ export interface InternalStore extends ObjectStore {
   approximateCount(): number;
   /** The store's own directory, then its alternates. */
   directories(): string[];
-  /** Every raw id once, end to end: sorted, or loose objects and then each pack in pack order. */
-  listIds(order: 'id' | 'pack'): Buffer;
+  /**
+   * Yields every raw id once, end to end: sorted, or loose objects and then each pack in pack order.
+   * Like `infoOfAll` and `scanBatches`, it then throws if a damaged index may have hidden others.
+   */
+  listIds(order: 'id' | 'pack'): Iterable<Buffer>;
   /** Type and size of all of `listIds(order)`; faster than asking for those ids. */
   infoOfAll(order: 'id' | 'pack'): Iterable<InfoBatch>;
   /** `scan`, a batch at a time. */

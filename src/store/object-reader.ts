@@ -4,6 +4,7 @@ import { decodeId, type ObjectId } from '../object-id';
 import { TypeCode } from '../object-type';
 import { CarefulReader, withId } from './careful-reader';
 import { checksHashes } from './chain-loader';
+import type { DeltaChain } from './delta-chain';
 import { inspectChain } from './expand-chain';
 import { ObjectCache, type CachedObject } from './object-cache';
 import { drain, slices } from './object-chunks';
@@ -39,6 +40,13 @@ export class ObjectReader {
     this.quickInfo = new QuickInfo(settings);
     this.careful = new CarefulReader(settings, sources);
     this.id = Buffer.alloc(settings.idLength);
+  }
+
+  /** The raw bytes of `id`, valid until the next call. */
+  take(id: ObjectId): Buffer {
+    decodeId(id, this.id.length, this.id, 0);
+    this.sources.upkeep();
+    return this.id;
   }
 
   /** The raw bytes of `id`, in a Buffer of their own. */
@@ -102,10 +110,8 @@ export class ObjectReader {
   /** Undefined if the object is missing. A delta is expanded in memory; all else is streamed. */
   chunks(name: ObjectId): Iterable<Buffer> | undefined {
     const id = this.rawId(name);
-    const hex = id.toString('hex');
-    const { careful, settings, sources } = this;
-    const small = Math.min(MAX_UNSTREAMED_BYTES, settings.maxObjectSize);
-    const { finder } = sources;
+    const small = Math.min(MAX_UNSTREAMED_BYTES, this.settings.maxObjectSize);
+    const { finder } = this.sources;
     if (
       finder.find(id, 0) &&
       this.quickInfo.plan(finder.pack, finder.offset, this.ops.clear()) !== TypeCode.None
@@ -114,26 +120,22 @@ export class ObjectReader {
       const object = this.quickInfo.size <= small ? this.read(id, 'once') : undefined;
       if (object) return slices(object.data);
     }
-    return this.now(
-      careful.withChain(id, function* (chain): Work<Iterable<Buffer>> {
-        const { size } = yield* inspectChain(chain);
-        if (chain.depth > 0 || size <= small) return slices((yield* careful.expand(chain, hex)).data);
-        // Bytes that went out cannot be taken back, so where there is a choice the copy is tried first.
-        if (orNothing(() => [...sources.copies(id)].length) !== 1) drain(careful.stream(chain, hex));
-        settings.counters.countRead(0);
-        return started(careful.stream(chain, hex), hex);
-      }),
-    );
+    return this.now(this.careful.withChain(id, (chain) => this.chunksOf(chain, id, small)));
   }
 
   now<T>(work: Work<T>): T {
     return runNow(this.settings.backend, work);
   }
 
-  private take(id: ObjectId): Buffer {
-    decodeId(id, this.id.length, this.id, 0);
-    this.sources.upkeep();
-    return this.id;
+  private *chunksOf(chain: DeltaChain, id: Buffer, small: number): Work<Iterable<Buffer>> {
+    const { careful } = this;
+    const hex = id.toString('hex');
+    const { size } = yield* inspectChain(chain);
+    if (chain.depth > 0 || size <= small) return slices((yield* careful.expand(chain, hex)).data);
+    // Bytes that went out cannot be taken back, so where there is a choice the copy is tried first.
+    if (orNothing(() => [...this.sources.copies(id)].length) !== 1) drain(careful.stream(chain, hex));
+    this.settings.counters.countRead(0);
+    return started(careful.stream(chain, hex), hex);
   }
 
   private cached(id: Buffer): CachedObject | undefined {

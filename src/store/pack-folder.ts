@@ -1,6 +1,7 @@
 // One objects/pack folder: its packs and multi-pack-indexes, kept in step with the disk.
 import type { Stats } from 'node:fs';
 import { PacklensError } from '../errors';
+import { isSameFile } from '../file-identity';
 import { IndexFile } from '../pack-index/index-file';
 import { chainPaths, MultiPackIndex, SINGLE_FILE } from '../pack-index/multi-pack-index';
 import { Pack } from '../pack/pack';
@@ -12,10 +13,6 @@ import type { Settings } from './settings';
 export interface Layer {
   index: MultiPackIndex;
   packs: Pack[];
-}
-
-function sameFile(a: Stats | undefined, b: Stats | undefined): boolean {
-  return a?.ino === b?.ino && a?.size === b?.size && a?.ctimeMs === b?.ctimeMs;
 }
 
 /** The multi-pack-index files that git would use, given the names in `packDir`. */
@@ -66,7 +63,7 @@ export class PackFolder {
     const name = pack.stem.slice(this.path.length + 1);
     const listed = this.known.get(name);
     if (listed?.pack !== pack) return;
-    if (sameFile(listed.stats, statIfPresent(`${pack.stem}.pack`)) && statIfPresent(`${pack.stem}.idx`))
+    if (isSameFile(listed.stats, statIfPresent(`${pack.stem}.pack`)) && statIfPresent(`${pack.stem}.idx`))
       return;
     this.known.delete(name);
     this.stamp.distrust();
@@ -122,7 +119,7 @@ export class PackFolder {
     const { backend, idLength } = this.settings;
     const paths = orNothing(() => multiPackIndexPaths(this.path, names)) ?? [];
     const stats = orNothing(() => (paths.length > 0 ? statIfPresent(paths[paths.length - 1]) : undefined));
-    if (!packsChanged && sameFile(stats, this.layerStats)) return false;
+    if (!packsChanged && isSameFile(stats, this.layerStats)) return false;
     this.layerStats = stats;
     for (const layer of this.layers) this.dropLayer(layer);
     for (const path of paths) {

@@ -59,28 +59,33 @@ export class Sources {
   }
 
   /**
-   * Runs `attempt` until it gives a result, or gives none or fails while nothing on disk changes.
-   * git makes an object's new place before it removes the old one, so such a miss is a true one.
+   * Call it after an attempt with `finder` found nothing, or threw `error`. True if the files have
+   * changed since, so that another attempt is due; else it throws the error, if there is one. git
+   * makes an object's new place before it removes the old, so a miss while nothing changes is true.
    */
-  *untilSettled<Y, T, N>(attempt: () => Generator<Y, T | undefined, N>): Generator<Y, T | undefined, N> {
-    for (let rescans = 0; rescans < MAX_RESCANS; rescans++) {
+  shouldRetry(finder: PackFinder, attempts: number, error?: unknown): boolean {
+    if (error !== undefined && (!(error instanceof PacklensError) || error.code === 'CLOSED')) throw error;
+    if (error) this.suspect(error);
+    // A file that vanished may have been loose, which no listing of packs would show.
+    const changed = this.refresh() || finder !== this.finder || (isAbsent(error) && attempts <= 3);
+    if (changed && attempts >= MAX_RESCANS) throw neverSettled();
+    if (!changed && error) throw error;
+    return changed;
+  }
+
+  /** What `attempt` finds, trying for as long as `shouldRetry` says. */
+  settled<T>(attempt: () => T | undefined): T | undefined {
+    for (let attempts = 1; ; attempts++) {
       const { finder } = this;
-      let failure: PacklensError | undefined;
+      let failure: unknown;
       try {
-        const result = yield* attempt();
+        const result = attempt();
         if (result !== undefined) return result;
       } catch (error) {
-        if (!(error instanceof PacklensError) || error.code === 'CLOSED') throw error;
         failure = error;
-        this.suspect(error);
       }
-      // A file that vanished may have been loose, which no listing of packs would show.
-      const vanished = failure && isAbsent(failure) && rescans < 3;
-      if (this.refresh() || finder !== this.finder || vanished) continue;
-      if (failure) throw failure;
-      return undefined;
+      if (!this.shouldRetry(finder, attempts, failure)) return undefined;
     }
-    throw neverSettled();
   }
 
   /** What `survey` finds during a time in which no pack comes or goes. */
@@ -91,15 +96,6 @@ export class Sources {
       if (!this.refresh()) return result;
     }
     throw neverSettled();
-  }
-
-  /** `untilSettled` for an attempt that has no steps. */
-  settled<T>(attempt: () => T | undefined): T | undefined {
-    // eslint-disable-next-line require-yield
-    const steps = this.untilSettled(function* () {
-      return attempt();
-    });
-    return steps.next().value as T | undefined;
   }
 
   /**
@@ -129,7 +125,7 @@ export class Sources {
       if (loose) yield loose;
       if (folder.failure) failures.push(folder.failure);
     }
-    const empty = emptyTree(hex);
+    const empty = emptyTree(id);
     if (empty) yield empty;
 
     if (first || finder !== this.finder || !this.confirmFinder() || finder.faulted) {

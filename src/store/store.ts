@@ -136,22 +136,21 @@ export class Store implements InternalStore, RunOwner {
     return batchesOf(this, undefined, (run) => infoOfAll(run, this.reader, order));
   }
 
-  listIds(order: 'id' | 'pack'): Buffer {
+  listIds(order: 'id' | 'pack'): Iterable<Buffer> {
     const { sources } = this.reader;
-    const [ids] = batchesOf(this, undefined, function* (run) {
+    return batchesOf(this, undefined, function* (run) {
       const snapshot = takeSnapshot(sources, run);
-      if (snapshot.failure) throw snapshot.failure;
       yield listObjects(snapshot, order, run.settings.idLength).ids;
+      if (snapshot.failure) throw snapshot.failure;
     });
-    return ids;
   }
 
   idsWithPrefix(prefix: string): string[] {
     return idsWithPrefix(this.open().sources, prefix.toLowerCase(), this.idLength);
   }
 
-  storage(id: ObjectId): StorageInfo | undefined {
-    return storageOf(this.open(), id);
+  storage(id: ObjectId, withBase: boolean): StorageInfo | undefined {
+    return storageOf(this.open(), id, withBase);
   }
 
   approximateCount(): number {

@@ -62,7 +62,7 @@ test('the size on disk and the delta base are those of git cat-file', () => {
     const format = '--batch-check=%(objectname) %(objectsize:disk) %(deltabase)';
     for (const line of git(dir, ['cat-file', '--batch-all-objects', format]).split('\n')) {
       const [id, diskSize, base] = line.split(' ');
-      expect(store.storage(id)).toEqual({
+      expect(store.storage(id, true)).toEqual({
         diskSize: Number(diskSize),
         deltaBase: /^0+$/.test(base) ? undefined : base,
       });

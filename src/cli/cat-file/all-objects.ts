@@ -15,16 +15,17 @@ export function answerAllObjects(store: InternalStore, settings: BatchSettings, 
     if (format.usesInfo || format.usesStorage || filter) {
       for (const batch of store.infoOfAll(order)) answerInfo(batch, store.idLength, replies);
     } else {
-      answerIds(store.listIds(order), store.idLength, replies);
+      for (const ids of store.listIds(order)) answerIds(ids, store.idLength, replies);
     }
   } else if (unordered) {
     for (const batch of store.scanBatches({ types: filter && typesPassing(filter) }, frame)) {
       answerContents(batch, store.idLength, replies);
     }
   } else {
-    const ids = filter ? idsPassing(store, filter) : store.listIds('id');
-    for (const batch of store.batchReader().read(ids, ids.length / store.idLength, frame)) {
-      answerContents(batch, store.idLength, replies);
+    const reader = store.batchReader();
+    for (const ids of filter ? idsPassing(store, filter) : store.listIds('id')) {
+      for (const batch of reader.read(ids, ids.length / store.idLength, frame))
+        answerContents(batch, store.idLength, replies);
     }
   }
 }
@@ -68,9 +69,8 @@ function typesPassing(filter: Filter): ObjectType[] {
 }
 
 /** In id order. An object whose type takes a single read to learn is kept, and judged when it is answered. */
-function idsPassing(store: InternalStore, filter: Filter): Buffer {
+function* idsPassing(store: InternalStore, filter: Filter): Iterable<Buffer> {
   const { idLength } = store;
-  const parts: Buffer[] = [];
   for (const { count, ids, types, sizes } of store.infoOfAll('id')) {
     const kept = Buffer.allocUnsafe(count * idLength);
     let length = 0;
@@ -79,7 +79,6 @@ function idsPassing(store: InternalStore, filter: Filter): Buffer {
       copyId(ids, i * idLength, kept, length, idLength);
       length += idLength;
     }
-    parts.push(kept.subarray(0, length));
+    yield kept.subarray(0, length);
   }
-  return Buffer.concat(parts);
 }

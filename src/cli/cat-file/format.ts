@@ -49,6 +49,7 @@ export class Format {
   readonly usesInfo: boolean;
   readonly usesSize: boolean;
   readonly usesStorage: boolean;
+  readonly usesBase: boolean;
   readonly usesRest: boolean;
   /** Whether type and size settle the header's length, so that `lengthFor` may be used. */
   readonly isPredictable: boolean;
@@ -73,7 +74,8 @@ export class Format {
     this.rests = count(Atom.Rest);
     this.usesSize = this.sizes > 0;
     this.usesInfo = this.usesSize || this.types > 0;
-    this.usesStorage = count(Atom.DiskSize) + count(Atom.DeltaBase) > 0;
+    this.usesBase = count(Atom.DeltaBase) > 0;
+    this.usesStorage = this.usesBase || count(Atom.DiskSize) > 0;
     this.usesRest = this.rests > 0;
     this.isPredictable = steps.every((step) => step <= Atom.Size);
   }

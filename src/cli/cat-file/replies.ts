@@ -1,5 +1,5 @@
 // What a batch prints for one object, whether that comes from a bulk read or is read on its own.
-import type { ObjectId } from '../../object-id';
+import { copyId, type ObjectId } from '../../object-id';
 import { TypeCode, typeCode } from '../../object-type';
 import { Mode } from '../../objects/tree';
 import type { RepositoryContext } from '../../repository/context';
@@ -24,6 +24,7 @@ export class Replies {
   private readonly store: InternalStore;
   private readonly filter: Filter | undefined;
   private readonly delimiter: number;
+  private readonly id: Buffer;
   private loadedMailmap: Mailmap | undefined;
   /** Undefined while it is switched off, or has no entries. */
   private mailmap: Mailmap | undefined;
@@ -33,6 +34,7 @@ export class Replies {
     private readonly settings: BatchSettings,
   ) {
     this.store = context.store;
+    this.id = Buffer.alloc(this.store.idLength);
     this.filter = settings.filter;
     this.delimiter = settings.outputDelimiter;
     this.useMailmap(settings.useMailmap);
@@ -124,7 +126,7 @@ export class Replies {
 
   private loadStorage(): void {
     if (!this.format.usesStorage) return;
-    const storage = this.store.storage(this.storedId());
+    const storage = this.store.storage(this.storedId(), this.format.usesBase);
     if (storage === undefined) throw this.store.notFound(this.hexId());
     this.subject.diskSize = storage.diskSize;
     this.subject.deltaBase = storage.deltaBase;
@@ -148,10 +150,10 @@ export class Replies {
     return ids.toString('hex', idAt, idAt + this.store.idLength);
   }
 
-  /** Where the subject's bytes are: under its own id, or its replacement's. */
+  /** Where the subject's bytes are: under its own id, or its replacement's. Valid until the next call. */
   private storedId(): ObjectId {
     if (this.replaces) return this.context.objects.replace(this.hexId());
-    const { ids, idAt } = this.subject;
-    return ids.subarray(idAt, idAt + this.store.idLength);
+    copyId(this.subject.ids, this.subject.idAt, this.id, 0, this.id.length);
+    return this.id;
   }
 }

@@ -1,8 +1,7 @@
 // What `verify`, `stats` and `explain` share: their one option, and how they print.
 import type { RepositoryContext } from '../../repository/context';
 import type { Store } from '../../store/store';
-import { printable, UsageError } from '../diagnostics';
-import { helpText } from '../help';
+import { printable } from '../diagnostics';
 import { misuse, parseOptions } from '../options';
 import { stdout } from '../output';
 
@@ -20,10 +19,6 @@ export function parseReportArguments(
     options: [{ flag: '--json', help: 'print JSON instead of text', set: () => void (json = true) }],
   };
   const operands = parseOptions(args, syntax);
-  if (operands === undefined) {
-    stdout.text(helpText(syntax));
-    throw new UsageError('');
-  }
   if (operands.length > operandNames.length) throw misuse('too many arguments', syntax);
   if (operands.length < operandNames.length)
     throw misuse(`${operandNames[operands.length]} required`, syntax);

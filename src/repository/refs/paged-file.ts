@@ -3,7 +3,8 @@
 import type { Buffer } from 'node:buffer';
 import type { Stats } from 'node:fs';
 import { fileError } from '../../errors';
-import { checkFileSize, isSameFile, readRange, WatchedFile, withFile } from '../files';
+import { isSameFile } from '../../file-identity';
+import { checkFileSize, readRange, WatchedFile, withFile } from '../files';
 import type { FilePath } from '../files';
 
 /** A Buffer, or a file that stands in for one. `subarray` stops at the end, as a Buffer's does. */

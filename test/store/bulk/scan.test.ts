@@ -77,8 +77,8 @@ describe.each([
   test('the lists of ids and infos are those of git', () => {
     const store = openForTest(objectsOf(dir));
     const split = (ids) => ids.toString('hex').match(new RegExp(`.{${store.idLength * 2}}`, 'g'));
-    expect(split(store.listIds('id'))).toEqual([...expected.keys()]);
-    expect(split(store.listIds('pack')).sort()).toEqual([...expected.keys()]);
+    expect(split(...store.listIds('id'))).toEqual([...expected.keys()]);
+    expect(split(...store.listIds('pack')).sort()).toEqual([...expected.keys()]);
     const lines = [];
     for (const { ids, types, sizes } of store.infoOfAll('id')) {
       split(ids).forEach((id, i) => lines.push([id, types[i] ? sizes[i] : store.info(id).size]));
