@@ -52,9 +52,10 @@ export function parseCommitLinks(id: string, data: Buffer): CommitLinks {
 /** For ordering, git accepts a date only from a committer line that directly follows the author's. */
 function committerTime(data: Buffer, authorAt: number): number {
   if (!hasWord(data, authorAt, 'author')) return 0;
-  const start = data.indexOf(NEWLINE, authorAt) + 1;
-  if (start === 0 || !hasWord(data, start, 'committer')) return 0;
-  const end = data.indexOf(NEWLINE, start);
+  const start = lineEnd(data, authorAt) + 1;
+  if (!hasWord(data, start, 'committer')) return 0;
+  const end = lineEnd(data, start);
+  if (end === data.length) return 0;
   let at = end;
   while (at > start && data[at - 1] !== 0x3e /* > */) at--;
   if (at <= start) return 0;
@@ -64,6 +65,13 @@ function committerTime(data: Buffer, authorAt: number): number {
   let time = 0;
   for (; isDigit(data[at]); at++) time = time * 10 + (data[at] - ZERO);
   return negative ? 0 - time : time;
+}
+
+/** A loop beats a call of `indexOf` over one line. */
+function lineEnd(data: Buffer, from: number): number {
+  let at = from;
+  while (at < data.length && data[at] !== NEWLINE) at++;
+  return at;
 }
 
 /** The whole commit. The result shares no memory with `data`. */
