@@ -7,7 +7,7 @@ const LF = 0x0a;
 const NO_BODY = new Uint8Array(0);
 
 /** A sum of one hash for each record. Where order counts, each hash covers its record's position. */
-export class Digest {
+class Digest {
   #ordered;
   #count = 0;
   #sum = 0n;

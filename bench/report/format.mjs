@@ -4,11 +4,11 @@ import { MIB } from '../harness/checks.mjs';
 /** Three significant digits, and no exponent. */
 const digits = (value) => (Math.abs(value) >= 99.95 ? value.toFixed(0) : value.toPrecision(3));
 
-export const quantity = (value, unit) => (unit === 'x' ? `${value}x` : `${value} ${unit}`);
+const quantity = (value, unit) => (unit === 'x' ? `${value}x` : `${value} ${unit}`);
 
-export const duration = (seconds) => (seconds < 1 ? `${digits(seconds * 1000)} ms` : `${digits(seconds)} s`);
+const duration = (seconds) => (seconds < 1 ? `${digits(seconds * 1000)} ms` : `${digits(seconds)} s`);
 
-export const mebibytes = (bytes) => (bytes === undefined ? '-' : `${(bytes / MIB).toFixed(0)} MiB`);
+const mebibytes = (bytes) => (bytes === undefined ? '-' : `${(bytes / MIB).toFixed(0)} MiB`);
 
 export function figure({ value, unit }) {
   return value === undefined ? 'not measured' : quantity(digits(value), unit);

@@ -12,7 +12,7 @@ export const NO_COMPILER = { CC: '/nonexistent/cc', CXX: '/nonexistent/c++' };
 export const nodeOf = (major) => join(inject('tools'), `node${major}/bin/node`);
 
 /** An environment in which `node` is the given executable. */
-export const withNode = (node) => ({ PATH: `${dirname(node)}${delimiter}${userEnv.PATH}` });
+const withNode = (node) => ({ PATH: `${dirname(node)}${delimiter}${userEnv.PATH}` });
 
 function pnpm(script) {
   return (cwd, args, env = {}) =>
