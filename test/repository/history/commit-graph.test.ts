@@ -152,7 +152,8 @@ describe('one file', () => {
         if (!parents) outcomes.add('bad parents');
         const reached = [layer.find(Buffer.from(layer.id(position), 'hex')), ...(parents ?? [])];
         layer.changedPaths(position)?.mayHold(new BloomKey('a'));
-        if (reached.some((other) => other >= layer.count) || layer.tree(position).length !== 40) return false;
+        if (reached.some((other) => other < -1 || other >= layer.count) || layer.tree(position).length !== 40)
+          return false;
       }
       return true;
     });

@@ -22,7 +22,7 @@ const LINK_BYTES = 16;
 const FILTER_HEADER_BYTES = 12;
 const MAX_PROBES = 64;
 const NO_PARENT = 0x70000000;
-const TOP_BIT = 0x80000000;
+const LOW_BITS = 0x7fffffff;
 const NO_BYTES = Buffer.alloc(0);
 
 export class GraphLayer {
@@ -111,19 +111,20 @@ export class GraphLayer {
   /** The positions of the parents, or `undefined` if the file gives impossible ones. */
   parents(position: number): number[] | undefined {
     const at = this.linksAt(position);
-    const first = this.view.getUint32(at);
-    const second = this.view.getUint32(at + 4);
+    // Signed reads keep these small integers. A negative one has its top bit set.
+    const first = this.view.getInt32(at);
+    const second = this.view.getInt32(at + 4);
     const limit = this.first + this.count;
-    if (first >= limit) return first === NO_PARENT ? [] : undefined;
+    if (first < 0 || first >= limit) return first === NO_PARENT ? [] : undefined;
     if (second === NO_PARENT) return [first];
-    if (second < TOP_BIT) return second < limit ? [first, second] : undefined;
+    if (second >= 0) return second < limit ? [first, second] : undefined;
 
     const parents = [first];
-    for (let edgeAt = (second - TOP_BIT) * 4; edgeAt + 4 <= this.edges.length; edgeAt += 4) {
-      const edge = this.edges.readUInt32BE(edgeAt);
-      if (edge % TOP_BIT >= limit) break;
-      parents.push(edge % TOP_BIT);
-      if (edge >= TOP_BIT) return parents;
+    for (let edgeAt = (second & LOW_BITS) * 4; edgeAt + 4 <= this.edges.length; edgeAt += 4) {
+      const edge = this.edges.readInt32BE(edgeAt);
+      if ((edge & LOW_BITS) >= limit) break;
+      parents.push(edge & LOW_BITS);
+      if (edge < 0) return parents;
     }
     return undefined;
   }
