@@ -9,6 +9,7 @@
         "native/delta.cc",
         "native/inflate.cc",
         "native/pool.cc",
+        "native/quick-inflate.cc",
         "native/region.cc",
         "native/sigbus.cc",
       ],

@@ -9,6 +9,9 @@
 namespace packlens {
 namespace {
 
+// `TRUSTED_SIZE` in src/backend/ops.ts.
+constexpr Result kTrustedSize = 1 << 20;
+
 // Finds the range that three fields name: region, offset and length.
 bool locate(const double* fields, const RegionTable& regions, Space caller, size_t& number, Space& range) {
   size_t offset, length;
@@ -62,12 +65,21 @@ Result Batch::perform(const Step& step, Workbench& bench) {
       return bench.inflater.whole(step.source, step.target);
     case Op::kInflateDelta: {
       const Result consumed = bench.inflater.whole(step.source, step.target);
-      return consumed < 0 ? consumed : checked_result_size({step.target.data, step.target.size});
+      if (consumed < 0) return consumed;
+      const Bytes delta{step.target.data, step.target.size};
+      const Result size = claimed_result_size(delta);
+      return size > kTrustedSize ? checked_result_size(delta) : size;
     }
     case Op::kPeekDelta: {
       uint8_t header[kMaxDeltaHeader];
-      const Result produced = bench.inflater.prefix(step.source, {header, sizeof header});
-      return produced < 0 ? produced : claimed_result_size({header, static_cast<size_t>(produced)});
+      Result result = kBadDelta;
+      // Eight bytes hold two sizes below 256 MiB.
+      for (size_t length : {size_t{8}, sizeof header}) {
+        const Result produced = bench.inflater.prefix(step.source, {header, length});
+        result = produced < 0 ? produced : claimed_result_size({header, static_cast<size_t>(produced)});
+        if (result != kBadDelta) break;
+      }
+      return result;
     }
     case Op::kLink:
       bench.links.push_back(step.source);

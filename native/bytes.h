@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 
 namespace packlens {
 
@@ -15,6 +16,15 @@ struct Space {
   uint8_t* data = nullptr;
   size_t size = 0;
 };
+
+inline uint64_t little_endian_at(const uint8_t* bytes) {
+  uint64_t word;
+  std::memcpy(&word, bytes, sizeof word);
+#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+  word = __builtin_bswap64(word);
+#endif
+  return word;
+}
 
 // A count or a size, or one of the negative failures.
 using Result = int64_t;

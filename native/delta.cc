@@ -1,16 +1,38 @@
 #include "delta.h"
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 
 namespace packlens {
 namespace {
 
 // Tracing a piece through a level costs about as much as copying this many bytes.
-constexpr size_t kBytesPerPiece = 192;
+constexpr size_t kBytesPerPiece = 512;
+
+constexpr size_t kMaxShortCopy = 1024;
 
 // Scratch beyond this is given back after each chain.
 constexpr size_t kKeptScratch = 8 << 20;
+
+// What follows each copy opcode. Unless it leaves out a zero byte in the midst of a number, the two
+// numbers are packed, and can be taken with no branch to mispredict.
+struct CopyLayout {
+  uint8_t offset_bits, size_bits, bytes;
+  bool is_packed;
+};
+
+constexpr auto kCopyLayouts = [] {
+  std::array<CopyLayout, 128> layouts{};
+  for (unsigned opcode = 0; opcode < layouts.size(); opcode++) {
+    const unsigned offset = opcode & 15, size = opcode >> 4;
+    const int offset_bytes = __builtin_popcount(offset), size_bytes = __builtin_popcount(size);
+    layouts[opcode] = {static_cast<uint8_t>(offset_bytes * 8), static_cast<uint8_t>(size_bytes * 8),
+                       static_cast<uint8_t>(offset_bytes + size_bytes),
+                       !(offset & (offset + 1)) && !(size & (size + 1))};
+  }
+  return layouts;
+}();
 
 class Reader {
  public:
@@ -29,15 +51,17 @@ class Reader {
       const unsigned opcode = *at++;
       const auto left = static_cast<size_t>(end_ - at);
       if (opcode & 0x80) {
-        if (left < 7 && left < static_cast<size_t>(__builtin_popcount(opcode & 0x7f))) return false;
         uint64_t from = 0, length = 0;
-        if (opcode & 0x01) from = *at++;
-        if (opcode & 0x02) from |= uint64_t{*at++} << 8;
-        if (opcode & 0x04) from |= uint64_t{*at++} << 16;
-        if (opcode & 0x08) from |= uint64_t{*at++} << 24;
-        if (opcode & 0x10) length = *at++;
-        if (opcode & 0x20) length |= uint64_t{*at++} << 8;
-        if (opcode & 0x40) length |= uint64_t{*at++} << 16;
+        if (const CopyLayout layout = kCopyLayouts[opcode & 0x7f]; layout.is_packed && left >= 8) {
+          const uint64_t fields = little_endian_at(at);
+          from = fields & ((uint64_t{1} << layout.offset_bits) - 1);
+          length = fields >> layout.offset_bits & ((uint64_t{1} << layout.size_bits) - 1);
+          at += layout.bytes;
+        } else {
+          if (layout.bytes > left) return false;
+          for (unsigned i = 0; i < 4; i++) from |= opcode >> i & 1 ? uint64_t{*at++} << 8 * i : 0;
+          for (unsigned i = 0; i < 3; i++) length |= opcode >> (4 + i) & 1 ? uint64_t{*at++} << 8 * i : 0;
+        }
         if (length == 0) length = 0x10000;
         if (from + length > base_size || length > result_size - to) return false;
         copy(to, from, length);
@@ -51,6 +75,8 @@ class Reader {
     }
     return to == result_size;
   }
+
+  const uint8_t* end() const { return end_; }
 
   bool valid;
   size_t base_size = 0, result_size = 0;
@@ -73,12 +99,33 @@ class Reader {
   const uint8_t* end_;
 };
 
-// memmove throughout: nothing stops a batch from naming ranges that overlap.
+// Most instructions are short, and a call to memmove costs more in choosing a method than in copying.
+// This may write up to a block too much where `room` allows, which the next instruction overwrites.
+// Like memmove it is safe on ranges that overlap: nothing stops a batch from naming those.
+inline void append(uint8_t* to, const uint8_t* from, size_t length, size_t room) {
+  using Quarter = uint8_t __attribute__((vector_size(16), aligned(1), may_alias));
+  constexpr size_t kBlock = 4 * sizeof(Quarter);
+  if (length > kMaxShortCopy || room - length < kBlock) {
+    std::memmove(to, from, length);
+    return;
+  }
+  const auto* source = reinterpret_cast<const Quarter*>(from);
+  auto* target = reinterpret_cast<Quarter*>(to);
+  for (size_t done = 0; done < length; done += kBlock, source += 4, target += 4) {
+    const Quarter a = source[0], b = source[1], c = source[2], d = source[3];
+    target[0] = a, target[1] = b, target[2] = c, target[3] = d;
+  }
+}
+
 bool patch(Bytes base, const Reader& delta, Space out) {
   if (delta.base_size != base.size || delta.result_size != out.size) return false;
   return delta.each(
-      [&](size_t to, size_t from, size_t length) { std::memmove(out.data + to, base.data + from, length); },
-      [&](size_t to, const uint8_t* bytes, size_t length) { std::memmove(out.data + to, bytes, length); });
+      [=](size_t to, size_t from, size_t length) {
+        append(out.data + to, base.data + from, length, std::min(out.size - to, base.size - from));
+      },
+      [=, end = delta.end()](size_t to, const uint8_t* bytes, size_t length) {
+        append(out.data + to, bytes, length, std::min(out.size - to, static_cast<size_t>(end - bytes)));
+      });
 }
 
 }  // namespace
@@ -162,6 +209,10 @@ bool Patcher::expand(Bytes& object, const std::vector<Bytes>& deltas, size_t fir
 Result Patcher::apply(Bytes base, const std::vector<Bytes>& deltas, Space out) {
   if (deltas.size() == 1) return patch(base, Reader(deltas[0]), out) ? Result{0} : kBadDelta;
 
+  // The deltas lie all over a large window. Asking for them together overlaps the waits.
+  for (const Bytes& delta : deltas) {
+    for (size_t at = 0; at < std::min<size_t>(delta.size, 512); at += 64) __builtin_prefetch(delta.data + at);
+  }
   pieces_.clear();
   if (out.size) pieces_.push_back({0, out.size, 0});
   size_t size = out.size;

@@ -1,16 +1,12 @@
 #include "inflate.h"
 
 #include <algorithm>
-#include <cstring>
 
 namespace packlens {
 namespace {
 
 // zlib's counters are 32 bits wide.
 constexpr size_t kMaxStep = size_t{1} << 30;
-
-// zlib leaves its fast loop when less room than this remains.
-constexpr size_t kFastLoopRoom = 320;
 
 }  // namespace
 
@@ -29,7 +25,8 @@ Result Inflater::step(Bytes& in, Space& out, int flush) {
   const size_t room = std::min(out.size, kMaxStep);
   stream_.next_in = const_cast<Bytef*>(in.data);
   stream_.avail_in = static_cast<uInt>(offered);
-  stream_.next_out = out.data ? out.data : roomy_;  // zlib refuses null even with no room
+  uint8_t nowhere;  // zlib refuses null even with no room
+  stream_.next_out = out.data ? out.data : &nowhere;
   stream_.avail_out = static_cast<uInt>(room);
   const int status = inflate(&stream_, flush);
   const size_t consumed = offered - stream_.avail_in;
@@ -53,24 +50,22 @@ Result Inflater::fill(Bytes& in, Space& out) {
   }
 }
 
+QuickInflater& Inflater::quick() {
+  if (!quick_) quick_.reset(new QuickInflater);
+  return *quick_;
+}
+
 Result Inflater::whole(Bytes in, Space out) {
-  // Most entries are so small that zlib would decode all of them in its slow loop. With room to
-  // spare it does not, which is worth a copy.
-  const bool small = out.size + kFastLoopRoom <= sizeof roomy_;
-  const Space target = small ? Space{roomy_, out.size + kFastLoopRoom} : out;
+  if (const size_t consumed = quick().whole(in, out)) return static_cast<Result>(consumed);
   Bytes unread = in;
-  Space unfilled = target;
-  const Result status = fill(unread, unfilled);
-  const size_t produced = target.size - unfilled.size;
-  if (produced > out.size) return kWrongSize;
+  const Result status = fill(unread, out);
   if (status < 0) return status;
   if (status == 0) return unread.size == 0 ? kTruncated : kWrongSize;
-  if (produced != out.size) return kWrongSize;
-  if (small && produced) std::memcpy(out.data, roomy_, produced);
-  return static_cast<Result>(in.size - unread.size);
+  return out.size == 0 ? static_cast<Result>(in.size - unread.size) : kWrongSize;
 }
 
 Result Inflater::prefix(Bytes in, Space out) {
+  if (const size_t produced = quick().prefix(in, out)) return static_cast<Result>(produced);
   Space unfilled = out;
   const Result status = fill(in, unfilled);
   if (status < 0) return status;

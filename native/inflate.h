@@ -1,9 +1,11 @@
-// zlib streams, read with the zlib inside the Node binary.
+// zlib streams: read the quick way if that works, and else by the zlib inside the Node binary.
 #pragma once
 
 #include <zlib.h>
 
-#include "bytes.h"
+#include <memory>
+
+#include "quick-inflate.h"
 
 namespace packlens {
 
@@ -26,11 +28,12 @@ class Inflater {
   Result step(Bytes& in, Space& out, int flush = Z_NO_FLUSH);
 
  private:
+  QuickInflater& quick();
   Result fill(Bytes& in, Space& out);
 
   z_stream stream_ = {};
   bool ready_ = false;
-  uint8_t roomy_[8192];
+  std::unique_ptr<QuickInflater> quick_;
 };
 
 }  // namespace packlens

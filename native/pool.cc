@@ -1,15 +1,31 @@
 #include "pool.h"
 
 #include <algorithm>
+#include <chrono>
 #include <system_error>
 
 namespace packlens {
+namespace {
+
+// Tasks take about as long as putting a thread to sleep and waking it does, so it first looks on for a while.
+template <typename Condition>
+bool linger(std::unique_lock<std::mutex>& lock, Condition holds) {
+  using Clock = std::chrono::steady_clock;
+  lock.unlock();
+  const auto limit = Clock::now() + std::chrono::microseconds(300);
+  while (!holds() && Clock::now() < limit) std::this_thread::yield();
+  lock.lock();
+  return holds();
+}
+
+}  // namespace
 
 void Pool::submit(std::shared_ptr<Task> task) {
   std::unique_lock<std::mutex> lock(mutex_);
-  task->done = stopped_;
+  task->done = stopped_.load();
   if (stopped_) return;
   queue_.push_back(std::move(task));
+  queued_ = queue_.size();
   const bool short_handed = queue_.size() > idle_ && workers_.size() + 1 < threads_;
   lock.unlock();
   submitted_.notify_one();
@@ -24,6 +40,7 @@ void Pool::submit(std::shared_ptr<Task> task) {
 void Pool::run(Queue::iterator position, Workbench& bench, std::unique_lock<std::mutex>& lock) {
   const std::shared_ptr<Task> task = std::move(*position);
   queue_.erase(position);
+  queued_ = queue_.size();
   lock.unlock();
   task->batch.run(bench, &stopped_);
   lock.lock();
@@ -39,7 +56,7 @@ void Pool::work() {
       run(queue_.begin(), bench, lock);
     } else {
       idle_++;
-      submitted_.wait(lock);
+      if (!linger(lock, [&] { return queued_ > 0 || stopped_; })) submitted_.wait(lock);
       idle_--;
     }
   }
@@ -49,7 +66,7 @@ void Pool::wait(Task& task, Workbench& bench) {
   std::unique_lock<std::mutex> lock(mutex_);
   while (!task.done) {
     if (queue_.empty()) {
-      finished_.wait(lock);
+      if (!linger(lock, [&] { return task.done.load(); })) finished_.wait(lock);
     } else {
       const auto own =
           std::find_if(queue_.begin(), queue_.end(), [&](auto& other) { return other.get() == &task; });

@@ -12,7 +12,7 @@ namespace packlens {
 
 struct Task {
   Batch batch;
-  bool done = false;  // guarded by the pool's mutex
+  std::atomic<bool> done{false};
 };
 
 // Whoever waits for a task works too, so `threads` counts the waiter, and 1 starts no thread at all.
@@ -39,6 +39,7 @@ class Pool {
   size_t threads_;
   size_t idle_ = 0;
   std::atomic<bool> stopped_{false};
+  std::atomic<size_t> queued_{0};  // the queue's size, for threads that do not hold the mutex
   std::mutex mutex_;
   std::condition_variable submitted_, finished_;
   Queue queue_;

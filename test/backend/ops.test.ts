@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { crc32, deflateSync } from 'node:zlib';
+import { constants, crc32, deflateSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { CALLER, Failure, Op, OpList } from '../../src/backend/ops';
@@ -129,6 +129,41 @@ test.each([0, 1, 7800, 8200, 300_000])(
     expect(perform(undefined, Op.Inflate, [stream.subarray(0, -1)], size).result).toBe(Failure.Truncated);
   },
 );
+
+test('streams of every strategy and shape inflate to what was deflated', () => {
+  const strategies = [
+    constants.Z_DEFAULT_STRATEGY,
+    constants.Z_FIXED,
+    constants.Z_HUFFMAN_ONLY,
+    constants.Z_RLE,
+  ];
+  const options = fc.record({
+    strategy: fc.constantFrom(...strategies),
+    level: fc.nat(9),
+    memLevel: fc.integer({ min: 1, max: 9 }),
+  });
+  const property = fc.property(
+    fc.nat(),
+    fc.constantFrom(3, 40, 700, 5000, 90_000),
+    options,
+    (seed, size, settings) => {
+      // Bytes of very unequal frequency make the longest codes, and repeats make matches at any distance.
+      const random = seededRandom(seed);
+      const bytes = Buffer.alloc(size);
+      for (let at = 0; at < size;) {
+        const distance = 1 + random(2 ** random(16));
+        if (distance > at || random(4) > 0) bytes[at++] = Math.clz32(random(2 ** 32)) * 8 + random(8);
+        else
+          for (const end = Math.min(size, at + random(2 ** random(10))); at < end; at++)
+            bytes[at] = bytes[at - distance];
+      }
+      const stream = deflateSync(bytes, settings);
+      const { result, target } = perform(undefined, Op.Inflate, [stream], size);
+      expect([result, target.equals(bytes)]).toEqual([stream.length, true]);
+    },
+  );
+  fc.assert(property, { seed: 4, numRuns: 200 });
+});
 
 test('a stream far longer than what it holds is read to its end', () => {
   const stream = deflateSync('abc');

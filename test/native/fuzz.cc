@@ -52,7 +52,14 @@ void fuzz_inflate(Input in, Workbench& bench) {
   size_t size = in.number(2);
   Buffer stream = in.take(SIZE_MAX);
   if (compresses) {
-    const Buffer plain = stream;
+    // Few distinct bytes and repeats of them, so that there are dynamic codes and matches of every kind.
+    Buffer plain;
+    for (size_t i = 0; i < stream.size(); i++) {
+      const size_t distance = stream[i - (i > 0)] % 40 + 1u;
+      if (stream[i] < 224 || distance > plain.size()) plain.push_back(stream[i] & (size >> 4 | 3));
+      else
+        for (int n = (stream[i] - 223) * 9; n > 0; n--) plain.push_back(plain[plain.size() - distance]);
+    }
     uLongf length = compressBound(plain.size());
     stream.resize(length);
     compress2(stream.data(), &length, plain.data(), plain.size(), static_cast<int>(size % 10));
@@ -67,6 +74,10 @@ void fuzz_inflate(Input in, Workbench& bench) {
       uncompress2(expected.data(), &produced, stream.data(), &consumed) == Z_OK && produced == size;
   const Result result = bench.inflater.whole(bytes(stream), space(actual));
   EXPECT(sound ? result == static_cast<Result>(consumed) : result < 0);
+  // Whatever the quick way accepts, zlib does too.
+  static QuickInflater quick;
+  Buffer quickly(size);
+  if (quick.whole(bytes(stream), space(quickly))) EXPECT(sound && quickly == actual);
   const Result prefix = bench.inflater.prefix(bytes(stream), space(start));
   if (!sound) return;
   EXPECT(std::equal(actual.begin(), actual.end(), expected.begin()));
