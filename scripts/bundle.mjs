@@ -43,27 +43,29 @@ function write(name, content, mode) {
   renameSync(temporary, path);
 }
 
-/** The bytecode of every function in `source`, laid out as launcher.cjs expects. */
-function codeCache(source) {
+/** Writes a bundle, the bytecode of all its functions, and the launcher that starts from those. */
+function writeCached(name, source, launcher, { shebang = '', mode = undefined } = {}) {
   setFlagsFromString('--no-lazy');
-  const script = new Script(source);
+  const script = new Script(`(function (module, require, __dirname) {${source}\n})`);
   // V8 rejects data that was saved under other flags than it runs with.
   setFlagsFromString('--lazy');
-  return Buffer.concat([
-    Buffer.from(`${process.version} ${process.arch}\n${source}`),
-    script.createCachedData(),
-  ]);
+  const head = Buffer.from(`${process.version} ${process.arch}\n${source}`);
+  write(`dist/${name}.js`, source);
+  write(`dist/${name}.cache`, Buffer.concat([head, script.createCachedData()]));
+  const template = readFileSync(join(root, 'scripts/launcher.cjs'), 'utf8');
+  write(
+    launcher,
+    shebang + template.slice(template.indexOf("'use strict'")).replaceAll('BUNDLE', name),
+    mode,
+  );
 }
 
 const BUILDS = {
-  index: () => write('dist/index.js', bundle('src/index.ts')),
+  index: () => writeCached('library', bundle('src/index.ts'), 'dist/index.js'),
   cli() {
     // Minified, it compiles sooner. --readable keeps its names, for a profiler or a debugger.
-    const code = bundle('src/cli/main.ts', values.readable ? {} : { minify: true, lineLimit: 200 });
-    const source = `(function (require, __dirname) {${code.replace(/^#!.*/, '')}});\n`;
-    write('dist/command.js', source);
-    write('dist/command.cache', codeCache(source));
-    write('dist/cli.js', readFileSync(join(root, 'scripts/launcher.cjs')), 0o755);
+    const source = bundle('src/cli/main.ts', values.readable ? {} : { minify: true, lineLimit: 200 });
+    writeCached('command', source, 'dist/cli.js', { shebang: '#!/usr/bin/env node\n', mode: 0o755 });
   },
   // For the benchmark, and no part of the package.
   floor: () => write('build/floor.js', bundle('src/store/floor.ts')),

@@ -1,30 +1,27 @@
-#!/usr/bin/env node
-// Becomes dist/cli.js. It starts the command from V8's code cache, which about halves the time that
-// packlens adds to Node's own start-up. Without a cache that fits, it compiles the source as usual.
+// Becomes dist/index.js and dist/cli.js, with BUNDLE replaced by `library` or `command`. It starts that
+// bundle from V8's code cache, which about halves the time from loading to the first read. Without a
+// cache that fits, as under another version of Node or inside a user's bundle, it requires it as usual.
 //
-//   command.js     a function expression that takes `require` and `__dirname`
-//   command.cache  "<node version> <arch>\n", a copy of command.js, V8's data
+//   BUNDLE.cache   "<node version> <arch>\n", a copy of BUNDLE.js, V8's data
 //
 // V8 itself checks only its own version and the source's length, hence the first two parts.
 'use strict';
-const { existsSync, readFileSync } = process.getBuiltinModule('node:fs');
-const { Script } = process.getBuiltinModule('node:vm');
 
-const filename = `${__dirname}/command.js`;
-const source = readFileSync(filename);
-
-function fittingCache() {
-  const path = `${__dirname}/command.cache`;
-  if (!existsSync(path)) return undefined;
-  const cache = readFileSync(path);
+function fromCache() {
+  const { existsSync, readFileSync } = process.getBuiltinModule('node:fs');
+  if (typeof __dirname !== 'string' || !existsSync(`${__dirname}/BUNDLE.cache`)) return undefined;
+  const cache = readFileSync(`${__dirname}/BUNDLE.cache`);
   const stamp = `${process.version} ${process.arch}\n`;
+  if (cache.toString('latin1', 0, stamp.length) !== stamp) return undefined;
+  const filename = `${__dirname}/BUNDLE.js`;
+  const source = readFileSync(filename);
   const end = stamp.length + source.length;
-  const fits =
-    cache.toString('latin1', 0, stamp.length) === stamp && source.equals(cache.subarray(stamp.length, end));
-  return fits ? cache.subarray(end) : undefined;
+  if (!source.equals(cache.subarray(stamp.length, end))) return undefined;
+  const { Script } = process.getBuiltinModule('node:vm');
+  const wrapped = `(function (module, require, __dirname) {${source}\n})`;
+  return new Script(wrapped, { filename, cachedData: cache.subarray(end) }).runInThisContext();
 }
 
-new Script(source.toString(), { filename, cachedData: fittingCache() }).runInThisContext()(
-  require,
-  __dirname,
-);
+const start = fromCache();
+if (start) start(module, (name) => module.require(name), __dirname);
+else module.exports = require('./BUNDLE.js');

@@ -27,6 +27,8 @@ test('the tarball holds the bundles, the addon and its sources, and nothing that
     'dist/command.js',
     'dist/index.d.ts',
     'dist/index.js',
+    'dist/library.cache',
+    'dist/library.js',
     'package.json',
     PREBUILT,
     'scripts/build-addon.mjs',

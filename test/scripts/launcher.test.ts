@@ -9,7 +9,7 @@ const vm = require('node:vm');
 vm.Script = class extends vm.Script {
   constructor(...args) {
     super(...args);
-    console.error(this.cachedDataRejected === false ? 'cached' : 'compiled');
+    if (this.cachedDataRejected === false) console.error('cached');
   }
 };`;
 
@@ -40,10 +40,10 @@ test.each([
   ['cut short', (bytes) => bytes.subarray(0, -1000)],
   ['from another version of Node', (bytes) => bytes.fill('9', 1, 3)],
 ])('it runs all the same when the cache is %s', (_, change) => {
-  expect(launch('command.cache', change)).toMatch(/^compiled\npacklens version/);
+  expect(launch('command.cache', change)).toMatch(/^packlens version/);
 });
 
 test('a change to the source takes effect, though it keeps its length', () => {
   const change = (bytes) => bytes.toString().replace(/\bversion (?=\$)/g, 'VERSION ');
-  expect(launch('command.js', change)).toMatch(/^compiled\npacklens VERSION/);
+  expect(launch('command.js', change)).toMatch(/^packlens VERSION/);
 });
