@@ -53,7 +53,8 @@ export function loadAddon(): { addon: Addon; path: string } {
       const addon = module.exports;
       // Electron loads the addon but refuses external buffers.
       const probe = addon.allocate(1);
-      addon.release(probe, addon.view(probe));
+      addon.view(probe);
+      addon.release(probe);
       return { addon, path };
     } catch (error) {
       failures.push(`${path} cannot be loaded: ${(error as Error).message}`);

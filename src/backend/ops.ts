@@ -7,7 +7,7 @@
 export const enum Op {
   /** Inflates the stream at the start of source, which must fill target. Result: the bytes consumed. */
   Inflate,
-  /** Likewise for a delta, and checks its instructions. Result: the size of the delta's result. */
+  /** Likewise for a delta. Result: the size of its result, checked if over `TRUSTED_SIZE`. */
   InflateDelta,
   /** Inflates only a delta's header. Result: the size that it claims for its result. */
   PeekDelta,
@@ -45,6 +45,12 @@ export const enum Field {
   Result,
   Count,
 }
+
+/**
+ * A delta's claim to a larger result is checked against its instructions before memory is given out
+ * for it. Checking every delta would read each twice, and `Apply` checks it in any case.
+ */
+export const TRUSTED_SIZE = 1 << 20;
 
 /** The region number that stands for the buffer given to `Backend.run`. */
 export const CALLER = 0;

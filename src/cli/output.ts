@@ -12,8 +12,8 @@ export class Output {
   length = 0;
   /** A range of someone else's bytes, which follows the buffer's in the output. */
   private lent: Buffer = NOTHING;
-  private lentStart = 0;
-  private lentEnd = 0;
+  private lentStart = NaN;
+  private lentEnd = NaN;
 
   constructor(private readonly fd: number) {}
 

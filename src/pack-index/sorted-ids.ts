@@ -37,6 +37,11 @@ export class SortedIds {
     this.idLength = file.idLength;
   }
 
+  /** `bytes` in fours, for copying ids quickly. In an .idx each starts at a multiple of four. */
+  get words(): Int32Array {
+    return new Int32Array(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length >>> 2);
+  }
+
   /** Where in `bytes` the id at `position` lies. */
   at(position: number): number {
     return this.idsAt + position * this.stride;
@@ -46,19 +51,41 @@ export class SortedIds {
     return this.bytes.toString('hex', this.at(position), this.at(position) + this.idLength);
   }
 
-  /** The position of the id at `id[at]`, or -1. */
+  /** The position of the id at `id[at]`, or else the complement of the position where it would be. */
   find(id: Uint8Array, at: number): number {
-    const position = this.lowerBound(id, at);
-    const found =
-      position < this.count && compareIds(this.bytes, this.at(position), id, at, this.idLength) === 0;
-    return found ? position : -1;
+    const { bytes, idsAt, stride } = this;
+    const fanout = this.fanoutAt + id[at] * 4;
+    let low = id[at] === 0 ? 0 : uint32At(bytes, fanout - 4);
+    let high = Math.min(uint32At(bytes, fanout), this.count);
+    const key = keyAt(id, at);
+    let lowKey = 0;
+    let highKey = 1 << 24;
+    // Ids are uniform, so guessing by proportion touches far fewer cache lines and pages than halving
+    // does. Halving takes over in the end, in case they are not.
+    for (let guesses = 10; low < high; guesses--) {
+      const share = guesses > 0 && lowKey <= key && key < highKey ? (key - lowKey) / (highKey - lowKey) : 0.5;
+      const middle = low + Math.floor((high - low) * share);
+      const middleAt = idsAt + middle * stride;
+      const middleKey = keyAt(bytes, middleAt);
+      const order = middleKey === key ? compareIds(bytes, middleAt, id, at, this.idLength) : middleKey - key;
+      if (order === 0) return middle;
+      if (order < 0) {
+        low = middle + 1;
+        lowKey = middleKey;
+      } else {
+        high = middle;
+        highKey = middleKey + 1;
+      }
+    }
+    return ~low;
   }
 
   /** The ids that start with `prefix`, which is lower-case hex. */
   withPrefix(prefix: string): string[] {
     const lowest = Buffer.from(prefix.padEnd(this.idLength * 2, '0'), 'hex');
     const ids: string[] = [];
-    for (let position = this.lowerBound(lowest, 0); position < this.count; position++) {
+    const found = this.find(lowest, 0);
+    for (let position = found < 0 ? ~found : found; position < this.count; position++) {
       const id = this.hex(position);
       if (!id.startsWith(prefix)) break;
       ids.push(id);
@@ -76,32 +103,5 @@ export class SortedIds {
       if (position > 0 && compareIds(bytes, at - this.stride, bytes, at, idLength) > 0) return position;
     }
     return -1;
-  }
-
-  /** The first position whose id is not below `id[at]`. */
-  private lowerBound(id: Uint8Array, at: number): number {
-    const { bytes, idLength } = this;
-    const fanout = this.fanoutAt + id[at] * 4;
-    let low = id[at] === 0 ? 0 : uint32At(bytes, fanout - 4);
-    let high = Math.min(uint32At(bytes, fanout), this.count);
-    const key = keyAt(id, at);
-    let lowKey = 0;
-    let highKey = 1 << 24;
-    // Ids are uniform, so a few guesses by proportion touch far fewer cache lines and pages than
-    // halving does. Halving then takes over, in case they are not.
-    for (let guesses = 4; low < high; guesses--) {
-      const share = guesses > 0 && lowKey <= key && key < highKey ? (key - lowKey) / (highKey - lowKey) : 0.5;
-      const middle = low + Math.floor((high - low) * share);
-      const middleAt = this.at(middle);
-      const middleKey = keyAt(bytes, middleAt);
-      if ((middleKey - key || compareIds(bytes, middleAt, id, at, idLength)) < 0) {
-        low = middle + 1;
-        lowKey = middleKey;
-      } else {
-        high = middle;
-        highKey = middleKey + 1;
-      }
-    }
-    return low;
   }
 }

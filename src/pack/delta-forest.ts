@@ -2,7 +2,7 @@
 import { PacklensError } from '../errors';
 import { TypeCode } from '../object-type';
 import { rankOf } from '../pack-index/pack-order';
-import { EntryHeader, isDelta } from './entry';
+import { EntryHeader, isDelta, isPlausible } from './entry';
 import type { PackData } from './pack-data';
 
 /** What stands in `parents` for an entry with no base in this pack. */
@@ -30,6 +30,8 @@ export class DeltaForest {
   topDown: Int32Array = new Int32Array(0);
 
   private readonly headerLengths: Uint8Array;
+  /** Whether every base so far lies before its deltas, as in any pack that git has written. */
+  private isTopDown = true;
   private readonly entry = new EntryHeader();
 
   constructor(
@@ -70,9 +72,11 @@ export class DeltaForest {
       } else if (isDelta(entry.type)) {
         parent = Parent.Outside;
       }
+      if (!isPlausible(entry.length, this.end(rank) - entry.dataOffset)) parent = Parent.Broken;
       this.parents[rank] = parent;
       this.lengths[rank] = entry.length;
       this.types[rank] = entry.type;
+      this.isTopDown &&= parent < rank;
       this.headerLengths[rank] = entry.dataOffset - offsets[rank];
     }
   }
@@ -80,12 +84,22 @@ export class DeltaForest {
   /** Orders the entries, breaks any cycle, and hands each root's type down its tree. */
   link(): void {
     const { parents, types, count } = this;
-    const topDown = (this.topDown = new Int32Array(count));
+    this.topDown = new Int32Array(count);
+    if (!this.isTopDown) this.sort();
+    const { topDown, isTopDown } = this;
+    for (let i = 0; i < count; i++) {
+      const rank = isTopDown ? (topDown[i] = i) : topDown[i];
+      const parent = parents[rank];
+      if (parent !== Parent.None) types[rank] = parent >= 0 ? types[parent] : TypeCode.None;
+    }
+  }
+
+  private sort(): void {
+    const { parents, topDown, count } = this;
     const visits = new Uint8Array(count);
     const path: number[] = [];
     let placed = 0;
     for (let start = 0; start < count; start++) {
-      // Only a ref-delta can come before its base, so the path is nearly always one entry long.
       let length = 0;
       let rank = start;
       for (; rank >= 0 && visits[rank] === Visit.Not; rank = parents[rank]) {
@@ -95,8 +109,6 @@ export class DeltaForest {
       if (rank >= 0 && visits[rank] === Visit.OnPath) parents[path[length - 1]] = Parent.Broken;
       while (length > 0) {
         rank = path[--length];
-        const parent = parents[rank];
-        if (parent !== Parent.None) types[rank] = parent >= 0 ? types[parent] : TypeCode.None;
         visits[rank] = Visit.Done;
         topDown[placed++] = rank;
       }

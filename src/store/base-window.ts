@@ -37,12 +37,20 @@ const enum Word {
 
 const RECORD_BYTES = Slot.Count * 8 + 4;
 /** The budget for each record, with its bytes. Small deltas outnumber all else. */
-const BYTES_PER_RECORD = 280;
+const BYTES_PER_RECORD = 512;
+
+/** The first value of a field that will not stay a small integer. V8 would recompile all its users then. */
+const FRACTION = 0.5;
+
+/** The part of the ring that the rounds in flight may fill, and so cannot find. */
+const QUOTA = 0.2;
+/** A record that is used when it is older than this part of the ring is copied to the head. */
+const FRESH = 0.62;
 
 export class BaseWindow {
   readonly region: Region;
   /** Records below this position are about to be lost, and worth copying if they are in use. */
-  fadingBelow = 0;
+  fadingBelow = FRACTION;
 
   private readonly doubles: Float64Array;
   private readonly words: Int32Array;
@@ -56,9 +64,9 @@ export class BaseWindow {
   private head = 1;
   private headOffset = 0;
   private added = 0;
-  private floor = 1;
-  private headLimit = 0;
-  private addedLimit = 0;
+  private floor = FRACTION;
+  private headLimit = FRACTION;
+  private addedLimit = FRACTION;
 
   constructor(
     backend: Backend,
@@ -87,14 +95,13 @@ export class BaseWindow {
     return this.floor > 1;
   }
 
-  /** The rounds in flight share a quarter of the ring, and the rest can be found. */
   beginRound(): void {
     const { capacity, head, added } = this;
     const records = this.mask + 1;
-    this.headLimit = head + capacity / 4 / this.roundsInFlight;
-    this.addedLimit = added + records / 4 / this.roundsInFlight;
-    this.floor = this.keeps ? this.oldestWithin(0.75) : head;
-    this.fadingBelow = this.oldestWithin(0.55);
+    this.headLimit = head + (capacity * QUOTA) / this.roundsInFlight;
+    this.addedLimit = added + (records * QUOTA) / this.roundsInFlight;
+    this.floor = this.keeps ? this.oldestWithin(1 - QUOTA) : head;
+    this.fadingBelow = this.oldestWithin(FRESH);
   }
 
   /** Whether this round may still add `count` records of `bytes` bytes in all. */

@@ -29,9 +29,11 @@ const enum Link {
 /** Stands in `Loading.expected` for a size that the operation itself gives. */
 const FROM_RESULT = -1;
 
-/** Following a link costs about as much as copying this many bytes. */
-const BYTES_PER_LINK = 512;
-const MIN_COLLAPSE = 6;
+/** Following a link, and each byte of its delta, costs about as much as copying this many bytes. */
+const BYTES_PER_LINK = 4096;
+const BYTES_PER_DELTA_BYTE = 16;
+/** A chain's foot is kept as a base from the first length on if that pays, and from the second always. */
+const MIN_COLLAPSE = 3;
 const ALWAYS_COLLAPSE = 100;
 
 /** Whether reads from `pack` check CRCs, or else hashes. A version 1 index has no CRCs. */
@@ -143,12 +145,26 @@ export class ChainLoader {
   /** Plans the writing of a settled chain's object. Returns the index of the deciding operation. */
   expand(records: Int32Array, start: number, end: number, ops: OpList, target: number, to: number): number {
     const { window } = this;
-    const { id } = window.region;
-    for (let i = start; i < end - 1; i++)
-      ops.inspect(Op.Link, id, window.offset(records[i]), window.length(records[i]));
     const base = records[end - 1];
-    const op = end - start > 1 ? Op.Apply : Op.Copy;
-    return ops.add(op, id, window.offset(base), window.length(base), target, to, window.size(records[start]));
+    const op = this.link(records, start, end - 1, ops);
+    return ops.add(
+      op,
+      window.region.id,
+      window.offset(base),
+      window.length(base),
+      target,
+      to,
+      window.size(records[start]),
+    );
+  }
+
+  /** Lines up some deltas of a chain. Returns the operation that takes their base to their result. */
+  link(records: Int32Array, start: number, end: number, ops: OpList): Op {
+    const { window } = this;
+    for (let i = start; i < end; i++) {
+      ops.inspect(Op.Link, window.region.id, window.offset(records[i]), window.length(records[i]));
+    }
+    return start < end ? Op.Apply : Op.Copy;
   }
 
   private trace(pack: Pack, offset: number): number {
@@ -205,7 +221,9 @@ export class ChainLoader {
     const deltas = count - 1 - top;
     if (deltas < MIN_COLLAPSE) return count;
     const size = window.size(records[start + top]);
-    const pays = deltas >= ALWAYS_COLLAPSE || deltas * BYTES_PER_LINK >= size;
+    let cost = deltas * BYTES_PER_LINK;
+    for (let i = top; i < count - 1; i++) cost += window.length(records[start + i]) * BYTES_PER_DELTA_BYTE;
+    const pays = deltas >= ALWAYS_COLLAPSE || cost >= size;
     if (!pays || !window.hasRoom(this.newRecords + 1, this.newBytes + size)) return count;
 
     const key = pack.data.key + this.links[top * Link.Count + Link.Offset];

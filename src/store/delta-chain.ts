@@ -2,7 +2,7 @@
 import { Op, type OpList } from '../backend/ops';
 import { fileError, PacklensError } from '../errors';
 import type { TypeCode } from '../object-type';
-import { EntryHeader, isDelta } from '../pack/entry';
+import { EntryHeader, isDelta, isPlausible } from '../pack/entry';
 import type { Pack } from '../pack/pack';
 import { failureError } from '../pack/pack-data';
 import { checksCrcs } from './chain-loader';
@@ -97,6 +97,14 @@ export class DeltaChain {
         const crc = this.checked(link, ops.result(first + i));
         if (crc !== expected[i]) throw this.fault(link, crcMismatch(crc, expected[i]));
       });
+  }
+
+  /** In a large pack, the rest of it could hold any size. Where the next entry starts is a closer bound. */
+  checkClaim(link: number): void {
+    const stored = this.packs[link].extentAt(this.offsets[link])?.length;
+    if (stored === undefined) throw this.strayBase(link);
+    if (isPlausible(this.lengths[link], stored)) return;
+    throw this.fault(link, `entry claims ${this.lengths[link]} bytes, more than its ${stored} could hold`);
   }
 
   /** Passes on the result of an operation on a link, unless it is a failure. */

@@ -10,6 +10,8 @@ import type { Work } from './work';
 
 /** Deltas are inflated in groups of about this many bytes, however long the chain. */
 const GROUP_BYTES = 8 << 20;
+/** Checking a claim closely takes the pack's order, which is worth it only for a large one. */
+const LARGE_CLAIM_BYTES = 16 << 20;
 
 /** Type and size, inflating only the first bytes of one delta. */
 export function* inspectChain(chain: DeltaChain): Work<TypedSize> {
@@ -55,7 +57,10 @@ class Expansion {
     const testCrcs = chain.planCrcs(ops);
     if (ops.count > 0) yield { ops };
     testCrcs();
-    chain.lengths.forEach((length, link) => this.checkSize(link, length));
+    chain.lengths.forEach((length, link) => {
+      if (length > LARGE_CLAIM_BYTES) chain.checkClaim(link);
+      this.checkSize(link, length);
+    });
 
     let type: TypeCode = chain.types[depth];
     if (whole) {

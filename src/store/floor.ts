@@ -1,5 +1,5 @@
 // The benchmark's floor: inflating each entry of a store's packs once, and nothing else. No reader
-// that uses this zlib can deliver every object in less time.
+// that inflates as fast can deliver every object in less time.
 import { Op, OpList } from '../backend/ops';
 import { BulkRun } from './bulk/run';
 import { forestOf } from './bulk/scan';
@@ -40,7 +40,7 @@ export function inflateEveryEntry(
             Op.Inflate,
             forest.data.region.id,
             from,
-            forest.end(rank) - from,
+            forest.data.end - from,
             target.id,
             0,
             forest.lengths[rank],

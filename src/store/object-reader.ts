@@ -42,6 +42,10 @@ export class ObjectReader {
     this.id = Buffer.alloc(settings.idLength);
   }
 
+  get bytesCached(): number {
+    return this.cache.bytesHeld + this.quick.bytesHeld;
+  }
+
   /** The raw bytes of `id`, valid until the next call. */
   take(id: ObjectId): Buffer {
     decodeId(id, this.id.length, this.id, 0);

@@ -1,10 +1,12 @@
 // Single reads of packed objects through the base window: the common case, with nothing to spare.
 import { allocateBuffer } from '../backend/backend';
-import { CALLER, OpList } from '../backend/ops';
+import { CALLER, Op, OpList } from '../backend/ops';
 import { TypeCode } from '../object-type';
+import { EntryHeader } from '../pack/entry';
 import type { Pack } from '../pack/pack';
 import { BaseWindow, MIN_WINDOW_BYTES } from './base-window';
 import { ChainLoader, Chains, Loading, Refusal } from './chain-loader';
+import { orNothing } from './pack-folder';
 import type { Settings } from './settings';
 
 /** A larger object is not lent from the one buffer, which would then stay large. */
@@ -21,6 +23,7 @@ export class QuickReader {
   private readonly chains = new Chains();
   private readonly loading = new Loading();
   private readonly ops = new OpList();
+  private readonly entry = new EntryHeader();
 
   constructor(private readonly settings: Settings) {}
 
@@ -31,6 +34,8 @@ export class QuickReader {
   /** Undefined if the object needs the careful reader. With `lend`, valid until the next call. */
   read(pack: Pack, offset: number, lend: boolean): Buffer | undefined {
     const { chains, loading, settings } = this;
+    const commit = lend && this.type === TypeCode.Commit ? this.lendCommit(pack, offset) : undefined;
+    if (commit) return commit;
     // The window starts small, so that a store that is opened for a few reads costs little.
     let loader = this.loader ?? this.openWindow(Math.min(MIN_WINDOW_BYTES, settings.windowBytes));
     let count = this.load(loader, pack, offset);
@@ -59,6 +64,23 @@ export class QuickReader {
   close(): void {
     this.loader?.window.region.release();
     this.loader = this.lent = undefined;
+  }
+
+  /** A walk borrows commit after commit and never comes back to one, so a whole one bypasses the window. */
+  private lendCommit(pack: Pack, offset: number): Buffer | undefined {
+    const { entry, settings } = this;
+    if (settings.verify !== 'none' || !orNothing(() => (pack.readEntry(offset, entry), true)))
+      return undefined;
+    const { type, length, dataOffset } = entry;
+    if (type !== TypeCode.Commit || length > Math.min(MAX_LENT_BYTES, settings.maxObjectSize))
+      return undefined;
+    const { region, end } = pack.data;
+    const data = this.lend(length);
+    this.ops.clear().add(Op.Inflate, region.id, dataOffset, end - dataOffset, CALLER, 0, length);
+    if (settings.backend.run(this.ops, data) > 0) return undefined;
+    settings.counters.countInflated(length);
+    this.depth = 0;
+    return data;
   }
 
   private load(loader: ChainLoader, pack: Pack, offset: number): number {

@@ -171,7 +171,7 @@ export class Store implements InternalStore, RunOwner {
   }
 
   stats(): Public.StoreStats {
-    const { sources, cache, quick } = this.open();
+    const { sources, cache } = this.open();
     const { counters } = this.settings;
     const bytesOpen =
       sources.packs.reduce((sum, pack) => sum + pack.bytesOpen, 0) +
@@ -179,7 +179,7 @@ export class Store implements InternalStore, RunOwner {
     return {
       ...counters,
       chainDepths: [...counters.chainDepths],
-      bytesCached: cache.bytesHeld + quick.bytesHeld,
+      bytesCached: this.reader.bytesCached,
       bytesPinned: cache.bytesPinned,
       bytesMapped: this.backend === 'native' && sources.folders.length > 0 ? bytesOpen : 0,
       packs: sources.packs.length,

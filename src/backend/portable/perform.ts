@@ -2,7 +2,7 @@
 import { PacklensError } from '../../errors';
 import { allocateBuffer } from '../backend';
 import { deltaFault, DeltaReader, MAX_DELTA_HEADER, patch } from '../delta-reader';
-import { CALLER, Failure, Field, Op, type OpList } from '../ops';
+import { CALLER, Failure, Field, Op, TRUSTED_SIZE, type OpList } from '../ops';
 import { inflatePrefix, inflateRange, type InflateJob } from './inflate';
 import { contentsOf, MemoryContents, type Contents } from './regions';
 
@@ -112,7 +112,9 @@ function* performOne(op: Op, source: Range, links: Range[], target: Buffer): Wor
     case Op.InflateDelta: {
       const consumed = yield* inflateRange(source.contents, source.offset, source.length, target);
       if (consumed < 0 || op === Op.Inflate) return consumed;
-      return deltaFault(target) === undefined ? new DeltaReader(target).resultSize : Failure.BadDelta;
+      const { fault, resultSize } = new DeltaReader(target);
+      const isBad = fault !== undefined || (resultSize > TRUSTED_SIZE && deltaFault(target) !== undefined);
+      return isBad ? Failure.BadDelta : resultSize;
     }
     case Op.PeekDelta:
       return peekDelta(source);

@@ -3,7 +3,10 @@ import type { Backend, Region } from '../../backend/backend';
 import { Op, type OpList } from '../../backend/ops';
 import { TypeCode } from '../../object-type';
 
-const MAX_SPARES = 4;
+/** Copying a smaller base costs less than keeping its slab out of use does. */
+const MIN_KEPT_BYTES = 128 << 10;
+/** A block may be this much larger than what it holds. */
+const MAX_SPARE_BYTES = 4 << 20;
 
 export class Base {
   /** The place in the tour where its subtree ends. */
@@ -14,67 +17,68 @@ export class Base {
   region = 0;
   offset = 0;
   size = 0;
-  /** Its own memory, once it has had to outlive the slab that it was made in. */
-  block: Region | undefined;
 }
 
 export class BaseStack {
-  private readonly bases: Base[] = [];
+  private readonly bases: Base[] = Array.from({ length: 32 }, () => new Base());
   private height = 0;
-  /** Blocks that no later operation needs. One that is planned already may still read them. */
-  private readonly spares: Region[] = [];
+  /** For each level, where its base goes to outlive the slab that it was made in. */
+  private readonly blocks: (Region | undefined)[] = this.bases.map(() => undefined);
 
-  constructor(private readonly backend: Backend) {}
+  /** `retire` takes a block that no later list needs. */
+  constructor(
+    private readonly backend: Backend,
+    private readonly retire: (block: Region) => void,
+  ) {}
 
   get top(): Base {
     return this.bases[this.height - 1];
   }
 
-  /** The entry to fill in. It may be the one that was popped last. */
+  /** The entry to fill in. It may be the one that was popped last. A tour needs at most 32. */
   push(): Base {
-    return (this.bases[this.height++] ??= new Base());
+    return this.bases[this.height++];
   }
 
   /** Drops the bases whose subtrees end at or before `place`. */
   popTo(place: number): void {
-    while (this.height > 0 && this.top.end <= place) {
-      const base = this.bases[--this.height];
-      if (base.block) this.spares.push(base.block);
-      base.block = undefined;
-    }
+    while (this.height > 0 && this.top.end <= place) this.height--;
   }
 
-  /** Plans copies of the bases that lie in a slab, since its consumer may change or reuse it. */
-  carry(ops: OpList): void {
-    for (let i = 0; i < this.height; i++) {
-      const base = this.bases[i];
-      if (base.block || base.type === TypeCode.None) continue;
-      const spare = this.spares.findIndex((block) => block.size >= base.size);
+  clear(): void {
+    this.height = 0;
+  }
+
+  /**
+   * Plans copies of the bases that lie in slabs, since those are reused. Large ones in the region
+   * `keepable` stay where they are, and then it returns true.
+   */
+  carry(ops: OpList, keepable: number): boolean {
+    let keeps = false;
+    for (let level = 0; level < this.bases.length; level++) {
+      const base = this.bases[level];
+      let block = this.blocks[level];
+      const isLive = level < this.height && base.type !== TypeCode.None;
+      if (isLive && base.region === block?.id) continue;
+      const stays = isLive && base.region === keepable && base.size >= MIN_KEPT_BYTES;
+      const needed = isLive && !stays ? base.size : 0;
+      keeps ||= stays;
+      if (block && (block.size < needed || block.size > needed + MAX_SPARE_BYTES)) {
+        this.retire(block);
+        block = this.blocks[level] = undefined;
+      }
+      if (!isLive || stays) continue;
       // The margin lets the next version of a growing file use the same block.
-      base.block =
-        spare >= 0 ? this.spares.splice(spare, 1)[0] : this.backend.allocate(withMargin(base.size));
-      ops.add(Op.Copy, base.region, base.offset, base.size, base.block.id, 0, base.size);
-      base.region = base.block.id;
+      block = this.blocks[level] =
+        block ?? this.backend.allocate(needed + Math.min(needed, MAX_SPARE_BYTES / 8));
+      ops.add(Op.Copy, base.region, base.offset, base.size, block.id, 0, base.size);
+      base.region = block.id;
       base.offset = 0;
     }
-  }
-
-  /** Frees spare blocks. Call it only when all that was planned has been submitted. */
-  trim(): void {
-    const { spares } = this;
-    const largest = this.height > 0 ? this.top.size : 0;
-    for (let i = spares.length - 1; i >= 0; i--) {
-      const oversized = spares[i].size > 2 * largest + (4 << 20);
-      if (oversized || i < spares.length - MAX_SPARES) spares.splice(i, 1)[0].release();
-    }
+    return keeps;
   }
 
   close(): void {
-    this.popTo(Infinity);
-    for (const block of this.spares.splice(0)) block.release();
+    for (const block of this.blocks) block?.release();
   }
-}
-
-function withMargin(size: number): number {
-  return size + Math.min(Math.floor(size / 4), 512 << 10) + 4096;
 }

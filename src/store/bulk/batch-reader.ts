@@ -17,9 +17,7 @@ export class ListReader implements BatchReader {
   ) {}
 
   read(ids: Buffer, count: number, frame: Frame = NO_FRAME): Iterable<ObjectBatch> {
-    return this.answer((run) =>
-      (this.many ??= new ManyReader(run, this.reader.sources)).read(ids, count, frame),
-    );
+    return this.answer((run) => (this.many ??= new ManyReader(run, this.reader)).read(ids, count, frame));
   }
 
   info(ids: Buffer, count: number): Iterable<InfoBatch> {

@@ -85,7 +85,7 @@ export function* measureForest(
       batch.sizes[item] =
         forest.types[rank] < TypeCode.OffsetDelta
           ? forest.lengths[rank]
-          : ~batch.ops.inspect(Op.PeekDelta, region.id, from, forest.end(rank) - from);
+          : ~batch.ops.inspect(Op.PeekDelta, region.id, from, forest.data.end - from);
     }
   });
   for (const step of steps) {

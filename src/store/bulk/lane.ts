@@ -8,8 +8,7 @@
 import type { Region } from '../../backend/backend';
 import { Op, type OpList } from '../../backend/ops';
 import { TypeCode } from '../../object-type';
-import { Parent } from '../../pack/delta-forest';
-import { isPlausible } from '../../pack/entry';
+import { Parent, type DeltaForest } from '../../pack/delta-forest';
 import type { Pack } from '../../pack/pack';
 import type { Settings } from '../settings';
 import { Base, BaseStack } from './base-stack';
@@ -17,7 +16,8 @@ import type { Slab } from './slab';
 import type { Segment, Tour } from './tour';
 
 const CHUNK_ENTRIES = 2048;
-const CHUNK_BYTES = 256 << 10;
+/** A list inflates about this much in deltas, and as much in whole objects, so that all take a like time. */
+const CHUNK_BYTES = 128 << 10;
 /** A larger object that is no one's base is left to single reads, which can stream it. */
 const MAX_LEAF_BYTES = 32 << 20;
 
@@ -26,6 +26,10 @@ export type Checks = (pack: Pack | undefined) => { crc: boolean; hash: boolean }
 
 export class Lane {
   slab: Slab | undefined;
+  /** Whether the next list will read a base from `slab`. */
+  keepsSlab = false;
+  /** The slab before, while the list in flight does so. */
+  keptSlab: Slab | undefined;
   private segment: Segment | undefined;
   private checks = { crc: false, hash: false };
   private readonly stack: BaseStack;
@@ -36,36 +40,47 @@ export class Lane {
   private cursor = 0;
   private deltas: Region;
   /** By entry of the chunk: where its delta lies, and its operation and then its result's size. */
-  private readonly deltaOffsets = new Float64Array(CHUNK_ENTRIES);
+  private readonly deltaOffsets = new Float64Array(CHUNK_ENTRIES + 1);
   private readonly sizes = new Float64Array(CHUNK_ENTRIES);
   private awaitsSizes = false;
 
   /** What the list in flight makes: for each entry its rank, its operation, and its item or -1. */
   private readonly made = new Int32Array(CHUNK_ENTRIES * 3);
   private madeEnd = 0;
+  private inflated = 0;
   private madeFrom: { tour: Tour; crc: boolean; hash: boolean } | undefined;
 
   /** The segment's outside bases, and blocks to release once the list that reads them is submitted. */
   private outside = new Map<number, Base>();
   private outsideBlock: Region | undefined;
-  private readonly retired: Region[] = [];
+  private readonly retired = new Set<Region>();
 
   constructor(
     private readonly settings: Settings,
     private readonly checksFor: Checks,
+    private readonly isReadOnly: boolean,
   ) {
-    this.stack = new BaseStack(settings.backend);
-    this.deltas = settings.backend.allocate(CHUNK_BYTES);
+    this.stack = new BaseStack(settings.backend, (block) => this.retired.add(block));
+    this.deltas = settings.backend.allocate(8 * CHUNK_BYTES);
   }
 
   /** Plans the next list in `slab`. False if there is nothing to do, and `next` has no more. */
   plan(slab: Slab, next: () => Segment | undefined): boolean {
     const { segment } = this;
     this.madeEnd = 0;
-    this.madeFrom = segment && { tour: segment.tour, ...this.checks };
-    while (segment && this.cursor < this.chunkEnd && !slab.isFull && this.make(segment, slab)) this.cursor++;
-    if (segment && this.cursor === segment.ranks.length) this.stack.popTo(Infinity);
-    this.stack.carry(slab.ops);
+    this.madeFrom = segment && { tour: segment.tour, crc: this.checks.crc, hash: this.checks.hash };
+    this.inflated = 0;
+    while (
+      segment &&
+      this.cursor < this.chunkEnd &&
+      this.inflated < CHUNK_BYTES &&
+      !slab.isFull &&
+      this.make(segment, slab)
+    )
+      this.cursor++;
+    if (segment?.tour.pack) slab.setIdsByRank(segment.tour.pack);
+    if (segment && this.cursor === segment.ranks.length) this.stack.clear();
+    this.keepsSlab = this.stack.carry(slab.ops, this.isReadOnly ? slab.region.id : -1);
     if (!segment || this.cursor === segment.ranks.length) this.begin(next());
     if (this.segment && this.cursor === this.chunkEnd) this.inflateChunk(this.segment, slab.ops);
     this.slab = this.segment || slab.count > 0 ? slab : undefined;
@@ -74,8 +89,8 @@ export class Lane {
 
   /** Call it once the list has been submitted. */
   trim(): void {
-    this.stack.trim();
-    while (this.retired.length > 0) this.retired.pop()?.release();
+    for (const block of this.retired) block.release();
+    this.retired.clear();
   }
 
   /** After the list has run: withholds what failed, and notes the sizes of the next chunk. */
@@ -105,7 +120,7 @@ export class Lane {
     this.segment = segment;
     this.chunkStart = this.chunkEnd = this.cursor = 0;
     if (segment) this.checks = this.checksFor(segment.tour.pack);
-    if (this.outsideBlock) this.retired.push(this.outsideBlock);
+    if (this.outsideBlock) this.retired.add(this.outsideBlock);
     this.outsideBlock = undefined;
     if (!segment?.bases) return;
 
@@ -128,49 +143,47 @@ export class Lane {
     this.outside = new Map([...segment.bases].map(([rank, object]) => [rank, placed.get(object) as Base]));
   }
 
-  private inflateChunk({ tour, ranks }: Segment, ops: OpList): void {
-    const { forest } = tour;
-    const { settings, sizes } = this;
+  private inflateChunk({ tour: { forest }, ranks }: Segment, ops: OpList): void {
     const start = (this.chunkStart = this.cursor);
-    const limit = Math.min(ranks.length, start + CHUNK_ENTRIES);
-    let used = 0;
-    let index = start;
-    for (; index < limit; index++) {
-      const rank = ranks[index];
-      const length = forest.lengths[rank];
-      const from = forest.dataOffset(rank);
-      const stored = forest.end(rank) - from;
-      sizes[index - start] = -1;
-      if (
-        forest.parents[rank] === Parent.None ||
-        length > settings.maxObjectSize ||
-        !isPlausible(length, stored)
-      )
-        continue;
-      if (used + length > CHUNK_BYTES && used > 0) break;
-      if (used === 0) this.fitDeltas(length);
-      this.deltaOffsets[index - start] = used;
-      sizes[index - start] = ops.add(
-        Op.InflateDelta,
-        forest.data.region.id,
-        from,
-        stored,
-        this.deltas.id,
-        used,
-        length,
-      );
-      settings.counters.countInflated(length);
-      used += length;
-    }
-    this.chunkEnd = index;
+    const limit = Math.min(ranks.length - start, CHUNK_ENTRIES);
+    const count = this.layOutChunk(forest, ranks.subarray(start, start + limit));
+    this.fitDeltas(this.deltaOffsets[count]);
+    this.planDeltas(forest, ranks.subarray(start, start + count), ops);
+    this.chunkEnd = start + count;
     this.awaitsSizes = true;
   }
 
+  /** Gives each delta a place, and returns how many entries the chunk takes. */
+  private layOutChunk({ parents, lengths }: DeltaForest, ranks: Int32Array): number {
+    const { deltaOffsets } = this;
+    const { maxObjectSize } = this.settings;
+    let count = 0;
+    for (let used = 0; count < ranks.length && used < CHUNK_BYTES;) {
+      const rank = ranks[count];
+      used += parents[rank] === Parent.None || lengths[rank] > maxObjectSize ? 0 : lengths[rank];
+      deltaOffsets[++count] = used;
+    }
+    return count;
+  }
+
+  private planDeltas(forest: DeltaForest, ranks: Int32Array, ops: OpList): void {
+    const { deltaOffsets, sizes, deltas } = this;
+    const { region, end } = forest.data;
+    for (let i = 0; i < ranks.length; i++) {
+      const length = deltaOffsets[i + 1] - deltaOffsets[i];
+      const from = forest.dataOffset(ranks[i]);
+      sizes[i] =
+        length === 0
+          ? -1
+          : ops.add(Op.InflateDelta, region.id, from, end - from, deltas.id, deltaOffsets[i], length);
+      if (length > 0) this.settings.counters.countInflated(length);
+    }
+  }
+
   private fitDeltas(length: number): void {
-    const size = Math.max(length, CHUNK_BYTES);
-    if (this.deltas.size >= size && this.deltas.size <= 2 * size + 8 * CHUNK_BYTES) return;
-    const deltas = this.settings.backend.allocate(size);
-    this.retired.push(this.deltas);
+    if (this.deltas.size >= length && this.deltas.size <= length + 32 * CHUNK_BYTES) return;
+    const deltas = this.settings.backend.allocate(length + 8 * CHUNK_BYTES);
+    this.retired.add(this.deltas);
     this.deltas = deltas;
   }
 
@@ -189,17 +202,15 @@ export class Lane {
     const size = base ? this.sizes[this.cursor - this.chunkStart] : length;
     const depth = base ? base.depth + 1 : 0;
     const from = forest.dataOffset(rank);
-    const stored = forest.end(rank) - from;
     const isItem = this.cursor >= hidden && tour.wanted[rank] === 1;
     let type: TypeCode = base ? base.type : forest.types[rank];
     if (size < 0 || size > settings.maxObjectSize || depth > settings.maxDeltaDepth) type = TypeCode.None;
-    if (!base && (!isPlausible(size, stored) || (size > MAX_LEAF_BYTES && span === 1 && pack)))
-      type = TypeCode.None;
+    if (size > MAX_LEAF_BYTES && !base && span === 1 && pack) type = TypeCode.None;
 
     const offset = type === TypeCode.None ? 0 : slab.place(type, size, isItem);
     if (offset < 0) return false;
     const item = isItem ? slab.addItem(type, size, offset, rank) : -1;
-    if (isItem && pack) slab.setId(item, pack.index.ids.bytes, pack.index.ids.at(pack.order.positions[rank]));
+
     if (type !== TypeCode.None) {
       const { ops } = slab;
       const source = forest.data.region.id;
@@ -216,8 +227,17 @@ export class Lane {
           size,
         );
       } else {
-        this.made[this.madeEnd++] = ops.add(Op.Inflate, source, from, stored, slab.region.id, offset, size);
+        this.made[this.madeEnd++] = ops.add(
+          Op.Inflate,
+          source,
+          from,
+          forest.data.end - from,
+          slab.region.id,
+          offset,
+          size,
+        );
         settings.counters.countInflated(size);
+        this.inflated += size;
       }
       this.made[this.madeEnd++] = item;
       if (this.checks.crc)

@@ -9,6 +9,7 @@ import { TypeCode } from '../../object-type';
 import { BaseWindow } from '../base-window';
 import { ChainLoader, Chains, checksHashes, Loading, Refusal } from '../chain-loader';
 import type { Frame } from '../internal';
+import type { ObjectReader } from '../object-reader';
 import type { Sources } from '../sources';
 import type { BulkRun, Steps } from './run';
 import type { Slab } from './slab';
@@ -18,6 +19,7 @@ const ROUND_LINKS = 1 << 18;
 /** A list of stage 1 is submitted at either size, so that threads start while planning goes on. */
 const LOADING_OPS = 512;
 const LOADING_BYTES = 192 << 10;
+const PLACED_SLOTS = 8192;
 
 class Round {
   /** The index of its first request in the list. */
@@ -34,18 +36,27 @@ class Round {
 export class ManyReader {
   private readonly loader: ChainLoader;
   private readonly rounds = [new Round(), new Round()];
+  /** Of the slab being filled: the record of each item, and by a record's low bits, its likely item. */
+  private readonly itemRecords = new Int32Array(ROUND_REQUESTS);
+  private readonly placed = new Int32Array(PLACED_SLOTS);
   private readonly spareLoadings: Loading[] = [];
 
-  /** `expected` is the number of requests, if it is known. A few do not need the whole budget. */
+  private readonly sources: Sources;
+
+  /** `expected` is the number of requests, if it is known. */
   constructor(
     private readonly run: BulkRun,
-    private readonly sources: Sources,
+    reader: ObjectReader,
     expected = Infinity,
   ) {
     const { settings } = run;
+    this.sources = reader.sources;
+    // The window takes what single reads have left of the budget, and a few requests take less.
+    const budget = settings.windowBytes + settings.objectCacheBytes;
+    const left = Math.max(budget - reader.bytesCached, Math.floor(budget / 4));
     const window = new BaseWindow(
       settings.backend,
-      Math.min(settings.windowBytes, (expected + 64) * (128 << 10)),
+      Math.min(left, (expected + 256) * (128 << 10), 2 ** 31),
       2,
     );
     run.onEnd(() => window.region.release());
@@ -133,16 +144,14 @@ export class ManyReader {
       let item: number;
       if (size < 0) {
         item = slab.addItem(TypeCode.None, 0, 0, -1);
+        this.itemRecords[item] = -1;
       } else {
         const type = loader.window.type(records[end - 1]);
         const offset = slab.place(type, size, true);
         if (offset < 0) break;
-        item = slab.addItem(
-          type,
-          size,
-          offset,
-          loader.expand(records, start, end, slab.ops, slab.region.id, offset),
-        );
+        item = slab.addItem(type, size, offset, this.compose(slab, records, start, end, offset));
+        this.placed[records[start] % PLACED_SLOTS] = item;
+        this.itemRecords[item] = records[start];
         if (round.hashed[request]) slab.planHash(item);
         counters.countRead(round.depths[request]);
       }
@@ -151,10 +160,31 @@ export class ManyReader {
     return request;
   }
 
-  private settle(slab: Slab, failures: number): void {
-    for (let item = 0; failures > 0 && item < slab.count; item++) {
-      if (slab.tags[item] >= 0 && slab.ops.result(slab.tags[item]) < 0) slab.types[item] = TypeCode.None;
+  /** Starts from the nearest ancestor that the slab already holds, if there is one. */
+  private compose(slab: Slab, records: Int32Array, start: number, end: number, to: number): number {
+    const { loader } = this;
+    const { id } = slab.region;
+    for (let i = start; i < end - 1; i++) {
+      const item = this.placed[records[i] % PLACED_SLOTS];
+      if (item >= slab.count || this.itemRecords[item] !== records[i]) continue;
+      const op = loader.link(records, start, i, slab.ops);
+      return slab.ops.add(
+        op,
+        id,
+        slab.offsets[item],
+        slab.sizes[item],
+        id,
+        to,
+        loader.window.size(records[start]),
+      );
     }
+    return loader.expand(records, start, end, slab.ops, id, to);
+  }
+
+  private settle(slab: Slab, failures: number): void {
+    // Any item may have been made from one that failed before it.
+    const failed = failures > 0 ? slab.tags.findIndex((op) => op >= 0 && slab.ops.result(op) < 0) : -1;
+    if (failed >= 0) slab.types.fill(TypeCode.None, failed, slab.count);
     if (this.run.settings.verify !== 'none') slab.checkHashes();
   }
 }

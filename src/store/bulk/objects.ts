@@ -55,7 +55,7 @@ function bulkRead<T>(
 ): BulkRead<IdentifiedObject | T> {
   const { idLength } = owner.settings;
   const borrow = options.borrow === true;
-  const runOptions = { threads: checkThreads(options.threads), signal: checkSignal(options.signal) };
+  const runOptions = { borrow, threads: checkThreads(options.threads), signal: checkSignal(options.signal) };
   owner.assertOpen();
 
   function* now(open: () => BulkRun): Generator<IdentifiedObject | T, void, void> {
@@ -186,13 +186,13 @@ export function readManyObjects(
             bytes: list.ids,
           };
         } else {
-          many ??= new ManyReader(run, reader.sources, expected);
+          many ??= new ManyReader(run, reader, expected);
           yield* run.blocking(many.read(list.ids, list.count, NO_FRAME));
         }
       }
     },
     async *batchesLater(run) {
-      const many = new ManyReader(run, reader.sources, expected);
+      const many = new ManyReader(run, reader, expected);
       const lists =
         Symbol.iterator in ids
           ? idLists(ids, idLength)

@@ -32,16 +32,19 @@ export class BulkRun {
   /** How many lists to keep in flight, so that no thread waits for the planner. */
   readonly depth: number;
   readonly pool: Pool;
+  /** Whether a user gets at the slabs, and so may change the objects in them. */
+  readonly lends: boolean;
   private readonly signal: AbortSignal | undefined;
   private readonly spareSlabs: Slab[] = [];
   private endings: (() => void)[] = [];
 
   constructor(
     private readonly owner: RunOwner,
-    options: Pick<BulkOptions, 'threads' | 'signal'> = {},
+    options: BulkOptions = {},
   ) {
     this.settings = owner.settings;
     this.signal = options.signal;
+    this.lends = options.borrow === true;
     this.check();
     this.threads =
       checkThreads(options.threads) ??

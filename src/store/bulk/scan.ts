@@ -92,6 +92,7 @@ export function* scan(run: BulkRun, reader: ObjectReader, selection: Selection, 
 
 function pick(forest: DeltaForest, positions: Uint32Array, owned: Uint8Array, types: number): Uint8Array {
   const wanted = new Uint8Array(forest.count);
+  if (types === ALL_TYPES && !owned.includes(0)) return wanted.fill(1);
   const typesOrUnknown = types | (1 << TypeCode.None);
   for (let rank = 0; rank < wanted.length; rank++) {
     wanted[rank] = owned[positions[rank]] & (typesOrUnknown >> forest.types[rank]);

@@ -3,6 +3,7 @@ import type { Region } from '../../backend/backend';
 import { Op, OpList } from '../../backend/ops';
 import { compareIds, copyId } from '../../object-id';
 import { TypeCode } from '../../object-type';
+import type { Pack } from '../../pack/pack';
 import type { Frame, ObjectBatch } from '../internal';
 import { MAX_HEADER_BYTES, writeHeader } from '../object-header';
 import type { Settings } from '../settings';
@@ -32,12 +33,14 @@ export class Slab implements ObjectBatch {
   /** For each item that is hashed, the index of that operation and the place of its digest. */
   private readonly hashOps = new Int32Array(MAX_ITEMS);
   private readonly digests = new Float64Array(MAX_ITEMS);
+  private readonly idWords: Int32Array;
   private frame = NO_FRAME;
   private used = 0;
   private limit = 0;
 
   constructor(private readonly settings: Settings) {
     this.ids = Buffer.allocUnsafeSlow(MAX_ITEMS * settings.idLength);
+    this.idWords = new Int32Array(this.ids.buffer);
     this.region = settings.backend.allocate(SLAB_BYTES);
     this.bytes = this.region.view();
   }
@@ -81,6 +84,19 @@ export class Slab implements ObjectBatch {
   setId(item: number, ids: Uint8Array, at: number): void {
     const { idLength } = this.settings;
     copyId(ids, at, this.ids, item * idLength, idLength);
+  }
+
+  /** Gives each item the id of the entry whose rank is its tag. */
+  setIdsByRank({ index, order }: Pack): void {
+    const { count, tags, idWords } = this;
+    const { ids } = index;
+    const { words } = ids;
+    const length = this.settings.idLength / 4;
+    // Each id is a cache miss. In a loop this tight, the processor waits for many of them at once.
+    for (let item = 0; item < count; item++) {
+      const from = ids.at(order.positions[tags[item]]) >>> 2;
+      for (let i = 0; i < length; i++) idWords[item * length + i] = words[from + i];
+    }
   }
 
   /** Plans the hashing of the item that was placed last. */

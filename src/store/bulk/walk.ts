@@ -33,16 +33,18 @@ export function* walk(
 
   for (;;) {
     while (busy.length < run.depth) {
-      if (idle.length === 0) idle.push(lanes[lanes.push(new Lane(run.settings, checks)) - 1]);
+      if (idle.length === 0) idle.push(lanes[lanes.push(new Lane(run.settings, checks, !run.lends)) - 1]);
       if (!advance(idle.pop() as Lane)) break;
     }
     const lane = busy.shift();
     if (!lane?.slab) return closeLanes();
     const { slab } = lane;
     lane.settle(slab, yield* run.finish(slab.ops));
+    if (lane.keptSlab) run.giveBack(lane.keptSlab);
+    lane.keptSlab = lane.keepsSlab ? slab : undefined;
     // The lane goes back to work first, so that it overlaps with the consumer.
     advance(lane);
     if (slab.count > 0) yield slab;
-    run.giveBack(slab);
+    if (!lane.keptSlab) run.giveBack(slab);
   }
 }
