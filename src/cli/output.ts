@@ -6,7 +6,7 @@ const DIRECT_WRITE_BYTES = 32 * 1024;
 const NOTHING = Buffer.alloc(0);
 
 /** Gathers small pieces into large writes, and writes large pieces from where they lie. */
-export class Output {
+class Output {
   /** After `reserve`, the caller writes into `buffer` at `length`, and advances `length`. */
   buffer: Buffer = NOTHING;
   length = 0;

@@ -21,7 +21,7 @@ export const KIND_BITS = 0o170000;
 const SLASH = 0x2f;
 
 /** The one of its five modes that git takes a stored mode for. Early versions wrote 100664, for one. */
-export function canonicalMode(stored: number): Mode {
+function canonicalMode(stored: number): Mode {
   const kind = stored & KIND_BITS;
   if (kind === (Mode.File & KIND_BITS)) return stored & 0o100 ? Mode.Executable : Mode.File;
   return kind === Mode.Tree || kind === Mode.Symlink ? kind : Mode.Gitlink;

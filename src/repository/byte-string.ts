@@ -15,3 +15,8 @@ export function toByteString(text: string): string {
 export function fromByteString(bytes: string): string {
   return isAscii(bytes) ? bytes : Buffer.from(bytes, 'latin1').toString('utf8');
 }
+
+/** Lower-cases A to Z alone. `toLowerCase` would take the bytes of UTF-8 for Latin-1 letters. */
+export function lowerAscii(bytes: string): string {
+  return bytes.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+}

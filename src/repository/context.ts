@@ -7,10 +7,10 @@ import { openStore } from '../store/open';
 import type { StoreOptions } from '../store/types';
 import { toByteString } from './byte-string';
 import type { Config } from './config/config';
-import type { ConfigEntry, Warn } from './config/entry';
+import type { Warn } from './config/entry';
 import { loadConfig } from './config/levels';
 import type { ConfigPair } from './config/parameters';
-import { parseBool } from './config/values';
+import { hasPromisorRemote } from './config/promisor';
 import { startFolder } from './discovery';
 import type { Environment } from './environment';
 import { Grafts } from './grafts';
@@ -90,16 +90,10 @@ export function openContext(path: string, options: ContextOptions = {}): Reposit
     ...storeOptions,
     hashAlgorithm,
     alternates: alternates.map((dir) => pathFrom(currentDir, dir)),
-    isPartialClone: () => config.entries.some(namesPromisor),
+    isPartialClone: () => hasPromisorRemote(config),
     onWarning: (message) => warn(`error: ${message}`),
   });
   const objects = new ReplacedObjects(store, refs, replaceBase, warn);
   const grafts = new Grafts(shallowFile, graftFile, hexLength, warn);
   return { layout, config, refs, store, objects, grafts, env, warn, close: () => store.close() };
-}
-
-function namesPromisor({ key, value }: ConfigEntry): boolean {
-  return (
-    key === 'extensions.partialclone' || (/^remote\..*\.promisor$/.test(key) && parseBool(value) === true)
-  );
 }

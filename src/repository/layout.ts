@@ -39,7 +39,7 @@ export interface Location {
 }
 
 /** `--git-dir`, `--work-tree` and `--bare` */
-export interface LocationOptions {
+interface LocationOptions {
   gitDir?: string;
   workTree?: string;
   bare?: boolean;

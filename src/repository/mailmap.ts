@@ -7,7 +7,7 @@
 import { join, resolve } from 'node:path';
 import { PacklensError } from '../errors';
 import { isSpace } from '../objects/syntax';
-import { fromByteString } from './byte-string';
+import { fromByteString, lowerAscii } from './byte-string';
 import type { RepositoryContext } from './context';
 import { lstatIfPresent, readText } from './files';
 import { NameResolver } from './revision/resolver';
@@ -26,10 +26,6 @@ const MAILMAP_LINE = /^(?!#)([^<]*)<([^>]+)>(?:([^<]*)<([^>]*)>)?/;
 const IDENTITY_LINE = /^((?:author|committer|tagger) )([^<\0]*)<([^>\0]*)>/;
 /** git reads a file through a buffer, and takes each piece of a longer line for a line. */
 const FILE_LINES = /[^\n]{0,1022}[^]/g;
-
-function foldCase(text: string): string {
-  return text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
-}
 
 function trimEnd(text: string): string {
   let end = text.length;
@@ -53,7 +49,7 @@ export class Mailmap {
     const match = MAILMAP_LINE.exec(line.split('\0', 1)[0]);
     if (!match) return;
     const [, first, firstEmail, second = '', secondEmail] = match;
-    const key = foldCase(secondEmail ?? firstEmail);
+    const key = lowerAscii(secondEmail ?? firstEmail);
     const entry: Entry = this.byEmail.get(key) ?? { byName: new Map() };
     this.byEmail.set(key, entry);
 
@@ -61,7 +57,7 @@ export class Mailmap {
     const email = secondEmail === undefined ? undefined : firstEmail;
     const nameInCommits = nameIn(second);
     if (nameInCommits !== undefined) {
-      entry.byName.set(foldCase(nameInCommits), { name, email });
+      entry.byName.set(lowerAscii(nameInCommits), { name, email });
     } else {
       entry.name = name ?? entry.name;
       entry.email = email ?? entry.email;
@@ -91,8 +87,8 @@ export class Mailmap {
   }
 
   private properIdentity(name: string, email: string): string | undefined {
-    const entry = this.byEmail.get(foldCase(email));
-    const proper = entry?.byName.get(foldCase(name)) ?? entry;
+    const entry = this.byEmail.get(lowerAscii(email));
+    const proper = entry?.byName.get(lowerAscii(name)) ?? entry;
     if (proper?.name === undefined && proper?.email === undefined) return undefined;
     return `${proper.name ?? name} <${proper.email ?? email}>`;
   }

@@ -5,6 +5,7 @@ import { parseTag } from '../objects/tag';
 import { parseTree } from '../objects/tree';
 import type { Commit, Tag, TreeEntry } from '../objects/types';
 import type { ObjectStore } from '../store/types';
+import { expect, expectFlag, expectOptions, isObject } from './arguments';
 import { fromByteString, toByteString } from './byte-string';
 import { openContext, type RepositoryContext } from './context';
 import { History } from './history/history';
@@ -14,7 +15,7 @@ import { quoteRevision, Revisions, wrongType } from './revisions';
 import { diffTrees } from './trees/diff-trees';
 import { findPath } from './trees/find-path';
 import type { TreeCache } from './trees/tree-cache';
-import { lostBytes, parsePath } from './trees/tree-path';
+import { joinPath, lostBytes, parsePath } from './trees/tree-path';
 import { walkTree } from './trees/walk-tree';
 import type * as api from './types';
 
@@ -55,8 +56,7 @@ class Repository implements api.Repository {
 
   readFile(revision: api.Revision, path: api.TreePath): Buffer {
     this.#begin();
-    const { names, folderOnly } = parsePath(path);
-    const bytes = names.join('/') + (folderOnly && names.length > 0 ? '/' : '');
+    const bytes = joinPath(parsePath(path));
     const item = findPath(this.#trees, this.#revisions.peeled(revision, 'tree'), bytes);
     if (item?.type === 'blob') return readAs(this.#context, item.id, 'blob');
 
@@ -167,21 +167,4 @@ class Repository implements api.Repository {
       this.#checkOpen();
     }
   }
-}
-
-function isObject(value: unknown): value is object {
-  return typeof value === 'object' && value !== null;
-}
-
-function expect(holds: boolean, expected: string, received: unknown): void {
-  if (!holds)
-    throw new TypeError(`Expected ${expected}, received ${received === null ? null : typeof received}`);
-}
-
-function expectOptions(options: unknown): void {
-  expect(isObject(options) && !Array.isArray(options), 'options as an object', options);
-}
-
-function expectFlag(name: string, value: unknown): void {
-  expect(value === undefined || typeof value === 'boolean', `${name} as a boolean`, value);
 }

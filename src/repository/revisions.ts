@@ -1,9 +1,12 @@
 // From the revisions that users pass to the objects that each call needs.
 import { PacklensError } from '../errors';
-import { decodeId, isHex } from '../object-id';
+import { decodeId } from '../object-id';
+import { misuse } from './arguments';
 import { toByteString } from './byte-string';
 import type { RepositoryContext } from './context';
 import type { Tip } from './history/rev-walk';
+import { isFullId } from './revision/base-name';
+import { indexOutsideBraces, pathColon } from './revision/paths';
 import { peel } from './revision/peel';
 import type { NameResolver } from './revision/resolver';
 import type { Revision } from './types';
@@ -16,14 +19,12 @@ export class Revisions {
 
   /** As in git, a full id stands for itself whether or not the object exists. */
   resolve(revision: Revision, wanted?: 'commit' | 'tree'): string {
-    const { idLength } = this.context.store;
     if (typeof revision === 'string') {
-      if (revision.length === 2 * idLength && isHex(revision)) return revision.toLowerCase();
+      if (isFullId(this.context, revision)) return revision.toLowerCase();
       return this.names.resolve(toByteString(revision), wanted);
     }
-    if (!(revision instanceof Uint8Array)) {
-      throw new TypeError(`Expected a revision as a string or a Uint8Array, received ${typeof revision}`);
-    }
+    if (!(revision instanceof Uint8Array)) throw misuse('a revision as a string or a Uint8Array', revision);
+    const { idLength } = this.context.store;
     const raw = Buffer.allocUnsafe(idLength);
     decodeId(revision, idLength, raw, 0);
     return raw.toString('hex');
@@ -56,14 +57,14 @@ export class Revisions {
     if (typeof revision !== 'string') return [end(revision, false)];
     if (revision.startsWith('^')) return [end(revision.slice(1), true)];
 
-    const dots = rangeDots(revision);
-    if (dots < 0) return [end(revision, false)];
-    if (revision[dots + 2] === '.') {
-      throw new PacklensError(
-        'UNSUPPORTED',
-        `'${revision}': symmetric differences (a...b) are not supported`,
-      );
+    // No ref name holds two dots, but a search text or a path may.
+    const colon = pathColon(revision);
+    const dots = indexOutsideBraces(colon < 0 ? revision : revision.slice(0, colon), '..');
+    if (colon < 0 && /\^([!@]|-\d*)$/.test(revision)) {
+      throw unsupported(revision, 'parent shorthands (a^!, a^@, a^-)');
     }
+    if (dots < 0) return [end(revision, false)];
+    if (revision[dots + 2] === '.') throw unsupported(revision, 'symmetric differences (a...b)');
     return [end(revision.slice(0, dots) || 'HEAD', true), end(revision.slice(dots + 2) || 'HEAD', false)];
   }
 
@@ -75,17 +76,8 @@ export class Revisions {
   }
 }
 
-/** The place of the `..` in a range, or -1. No ref name holds two dots, but a search text or a path may. */
-function rangeDots(revision: string): number {
-  let inBraces = false;
-  for (let at = 0; at < revision.length; at++) {
-    const char = revision[at];
-    if (inBraces) inBraces = char !== '}';
-    else if (char === '{') inBraces = at > 0 && '^@'.includes(revision[at - 1]);
-    else if (char === ':') break;
-    else if (revision.startsWith('..', at)) return at;
-  }
-  return -1;
+function unsupported(revision: string, forms: string): PacklensError {
+  return new PacklensError('UNSUPPORTED', `'${revision}': ${forms} are not supported`);
 }
 
 /** A revision as an error shows it. */

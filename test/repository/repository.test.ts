@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { inspect } from 'node:util';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { openRepository, PacklensError } from '../../src/index';
+import { packlens } from '../support/cli';
 import { commitFiles, git, initRepository, scratchDir } from '../support/git';
 import { bytes, EMPTY_TREE, openForTest, thrownBy, writeObject, writeTree } from '../support/odd-objects';
 import { lines } from '../support/tangled-history';
@@ -103,6 +104,21 @@ describe('reading', () => {
     expect(thrownBy(() => repo.readTag('1'.repeat(40))).code).toBe('NOT_FOUND');
   });
 
+  test.each(['HEAD^!', 'HEAD^@', 'HEAD^-', 'HEAD^-1'])('says that log does not take %s', (range) => {
+    expect(thrownBy(() => openForTest(dir).log(range)).code).toBe('UNSUPPORTED');
+  });
+
+  test.each([['promisor = true'], ['promisor = true\npromisor = false'], ['partialCloneFilter = blob:none']])(
+    'knows a partial clone by %j',
+    (setting) => {
+      const other = initRepository();
+      appendFileSync(join(other, '.git/config'), `[remote "origin"]\n${setting}\n`);
+      const args = ['cat-file', '--batch-all-objects', '--batch-check'];
+      expect(packlens(other, args).stderr.toString()).toContain('promisor remotes');
+      expect(() => openForTest(other).readCommit('1'.repeat(40))).toThrow(/partial clone/);
+    },
+  );
+
   test('lists refs as git for-each-ref does', () => {
     const listed = (...prefix) =>
       openForTest(dir)
@@ -187,6 +203,7 @@ test.each([
   (repo) => repo.log('HEAD', ['docs']),
   (repo) => repo.log('HEAD', { paths: 'docs' }),
   (repo) => repo.log([1]),
+  (repo) => repo.log('HEAD', { paths: Array(1) }),
   (repo) => repo.lastModified('HEAD', 'docs'),
   (repo) => repo.lastModified('HEAD', [1]),
 ])('misuse is a TypeError: %s', (misuse) => {
@@ -194,4 +211,9 @@ test.each([
     name: 'TypeError',
     message: expect.stringMatching(/^Expected/),
   });
+});
+
+test('misuse names null and an array as such', () => {
+  expect(() => openForTest(dir).resolve(null)).toThrow(/received null$/);
+  expect(() => openForTest(dir).log('HEAD', ['docs'])).toThrow(/received an array$/);
 });

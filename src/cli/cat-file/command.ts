@@ -1,4 +1,4 @@
-import type { Config } from '../../repository/config/config';
+import { hasPromisorRemote } from '../../repository/config/promisor';
 import type { RepositoryContext } from '../../repository/context';
 import { report } from '../diagnostics';
 import { answerAllObjects } from './all-objects';
@@ -27,13 +27,4 @@ function answerBatch(context: RepositoryContext, settings: BatchSettings): void 
     report('warning: This repository uses promisor remotes. Some objects may not be loaded.');
   }
   answerAllObjects(context.store, settings, replies);
-}
-
-function hasPromisorRemote(config: Config): boolean {
-  return config.entries.some(
-    ({ key }) =>
-      key === 'extensions.partialclone' ||
-      /^remote\..+\.partialclonefilter$/.test(key) ||
-      (/^remote\..+\.promisor$/.test(key) && config.getBool(key)),
-  );
 }

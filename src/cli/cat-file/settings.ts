@@ -5,7 +5,7 @@ import { helpText } from '../help';
 import { misuse, type Option, parseOptions, type Syntax } from '../options';
 import { type Filter, parseFilter } from './filter';
 
-export type Query = '-e' | '-p' | '-t' | '-s';
+type Query = '-e' | '-p' | '-t' | '-s';
 export type Conversion = '--textconv' | '--filters';
 type BatchMode = '--batch' | '--batch-check' | '--batch-command';
 

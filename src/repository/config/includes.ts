@@ -16,7 +16,7 @@ const MAX_DEPTH = 10;
 /** A generous guess at the length of a path, by which to charge for matching a pattern against one. */
 const PATH_LENGTH = 256;
 
-export interface IncludeSettings extends IncludeFacts {
+interface IncludeSettings extends IncludeFacts {
   /** False where the user's own files are not to be read: an include below `~/` is then skipped. */
   readsHome: boolean;
   warn: Warn;

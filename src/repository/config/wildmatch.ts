@@ -1,5 +1,6 @@
 // git's globs over paths. `?`, `*` and `[set]` stop at a slash; `**` as a whole component does not.
 // The matcher carries every position that the pattern has reached so far, so it never backtracks.
+import { lowerAscii } from '../byte-string';
 
 /** One character, a run within a component, any whole components, or all the rest. */
 type Step = ((char: string) => boolean) | 'run' | 'folders' | 'rest';
@@ -35,10 +36,6 @@ export function wildmatch(pattern: string, text: string, ignoreCase: boolean = f
 /** A bound on the steps that `wildmatch` takes. */
 export function matchCost(pattern: string, textLength: number): number {
   return (pattern.length + 1) * (pattern.length + textLength + 1);
-}
-
-function lowerAscii(text: string): string {
-  return text.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
 }
 
 /** The positions, ascending, at which `step` can end if it starts at one of `starts`. */

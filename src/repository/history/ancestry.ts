@@ -14,7 +14,7 @@ const GRAPH_BYTES_PER_COMMIT = 64 << 10;
 const DOUBTFUL_TIME = 2 ** 33;
 
 /** What is worth keeping of a commit from when it is loaded, so as not to inflate it twice. */
-export type Keep = 'nothing' | 'tree' | 'commit';
+type Keep = 'nothing' | 'tree' | 'commit';
 
 /**
  * The commits of one walk, by number, loaded on demand. It turns from objects to the commit-graph once

@@ -26,7 +26,7 @@ export class History {
 
   log(tips: readonly Tip[], options: LogOptions): Iterable<Commit | CommitSummary> {
     const { firstParent = false, summary = false } = options;
-    const paths = options.paths?.length ? new PathSet(options.paths.map(parsePath)) : undefined;
+    const paths = options.paths?.length ? new PathSet(Array.from(options.paths, parsePath)) : undefined;
     const keep = paths ? 'tree' : summary || tips.some((tip) => tip.excluded) ? 'nothing' : 'commit';
     const ancestry = new Ancestry(this.context, this.graph.offer(), keep);
     const rules: WalkRules = {

@@ -22,7 +22,7 @@ export function isPerWorktree(name: string): boolean {
   return [...name].every((char) => (char >= 'A' && char <= 'Z') || char === '_' || char === '-');
 }
 
-export interface RefHome {
+interface RefHome {
   /** `own`, `common`, or the folder of another worktree below the common one: `worktrees/<id>`. */
   folder: string;
   /** The name that the ref has there. */

@@ -30,7 +30,7 @@ export function commandScope(sources: Sources, options: LookupOptions): CommandS
   return scope;
 }
 
-export interface LibraryScope extends Scope {
+interface LibraryScope extends Scope {
   /** The first thing that went wrong. */
   cause: PacklensError | undefined;
 }

@@ -25,7 +25,7 @@ export function resolveBaseName(scope: Scope, name: string, hint: Hint | undefin
   );
 }
 
-function isFullId(context: RepositoryContext, text: string): boolean {
+export function isFullId(context: RepositoryContext, text: string): boolean {
   return text.length === context.store.idLength * 2 && isHex(text);
 }
 

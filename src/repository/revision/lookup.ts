@@ -29,12 +29,12 @@ export interface NotFound {
 }
 
 /** A symbolic link that leads out of the tree. */
-export interface OutsideLink {
+interface OutsideLink {
   kind: 'symlink';
   target: string;
 }
 
-export interface BrokenLink {
+interface BrokenLink {
   kind: 'dangling' | 'loop' | 'notdir';
 }
 

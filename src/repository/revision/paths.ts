@@ -4,14 +4,21 @@ import { lstatSync } from 'node:fs';
 import { isAbsent } from '../../errors';
 import { toByteString } from '../byte-string';
 import type { Layout } from '../layout';
+import { joinPath, normalizePath } from '../trees/tree-path';
 import { fatal } from './scope';
 
-/** Where the colon of `rev:path` is, or -1. One inside `@{…}` or `^{…}` does not count. */
+/** Where the colon of `rev:path` is, or -1. */
 export function pathColon(name: string): number {
+  return indexOutsideBraces(name, ':');
+}
+
+/** Like `indexOf`, but blind to what stands inside `@{…}` or `^{…}`. */
+export function indexOutsideBraces(name: string, text: string): number {
+  const first = text[0];
   let depth = 0;
   for (let at = 0; at < name.length; at++) {
     const character = name[at];
-    if (character === ':' && depth === 0) return at;
+    if (character === first && depth === 0 && name.startsWith(text, at)) return at;
     if (character === '}' && depth > 0) depth--;
     else if (character === '{' && at > 0 && (name[at - 1] === '@' || name[at - 1] === '^')) depth++;
   }
@@ -23,20 +30,12 @@ export function fromTop(layout: Layout, path: string): string {
   if (path[0] !== '.' || !/^\.\.?\//.test(path)) return path;
   if (!layout.insideWorkTree)
     throw fatal('INVALID_NAME', "relative path syntax can't be used outside working tree");
-  const parts = (layout.prefix + path).split('/');
-  const kept: string[] = [];
-  for (const part of parts) {
-    if (part !== '..') {
-      if (part !== '' && part !== '.') kept.push(part);
-    } else if (kept.pop() === undefined) {
-      throw fatal(
-        'INVALID_NAME',
-        `'${path}' is outside repository at '${toByteString(layout.workTree as string)}'`,
-      );
-    }
+  const normal = normalizePath(layout.prefix + path);
+  if (!normal) {
+    const top = toByteString(layout.workTree as string);
+    throw fatal('INVALID_NAME', `'${path}' is outside repository at '${top}'`);
   }
-  if (/^\.{0,2}$/.test(parts[parts.length - 1])) kept.push('');
-  return kept.join('/');
+  return joinPath(normal);
 }
 
 /** Whether a file of that name exists where git would look, or `undefined` if the system will not say. */

@@ -1,6 +1,7 @@
 // Paths and names at the edge of the API: strings or bytes outside, byte strings inside.
 import { isUtf8 } from 'node:buffer';
 import { PacklensError } from '../../errors';
+import { misuse } from '../arguments';
 import { fromByteString, toByteString } from '../byte-string';
 import type { TreePath } from '../types';
 
@@ -12,22 +13,33 @@ export interface Pathspec {
   readonly folderOnly: boolean;
 }
 
-/** Resolves `.`, `..` and doubled slashes, as git does in a pathspec. */
 export function parsePath(path: TreePath): Pathspec {
   let bytes: string;
   if (typeof path === 'string') bytes = toByteString(path);
   else if (path instanceof Uint8Array) bytes = Buffer.from(path).toString('latin1');
-  else throw new TypeError(`Expected a path as a string or a Uint8Array, received ${typeof path}`);
+  else throw misuse('a path as a string or a Uint8Array', path);
 
   if (bytes.startsWith('/')) throw invalidPath(bytes, 'is absolute; give it from the root of the tree');
+  const pathspec = normalizePath(bytes);
+  if (!pathspec) throw invalidPath(bytes, 'is outside the tree');
+  return pathspec;
+}
+
+/** Resolves `.`, `..` and doubled slashes in a byte string. `undefined` if it climbs above the root. */
+export function normalizePath(bytes: string): Pathspec | undefined {
   const names: string[] = [];
   let folderOnly = false;
   for (const name of bytes.split('/')) {
     folderOnly = name === '' || name === '.' || name === '..';
     if (!folderOnly) names.push(name);
-    else if (name === '..' && names.pop() === undefined) throw invalidPath(bytes, 'is outside the tree');
+    else if (name === '..' && names.pop() === undefined) return undefined;
   }
   return { names, folderOnly };
+}
+
+/** The byte string of a path, with the slash at its end if it must be a folder. */
+export function joinPath({ names, folderOnly }: Pathspec): string {
+  return names.join('/') + (folderOnly && names.length > 0 ? '/' : '');
 }
 
 function invalidPath(bytes: string, reason: string): PacklensError {
