@@ -7,7 +7,7 @@ const [path = '.', folder = 'docs'] = process.argv.slice(2);
 
 const repo = openRepository(path);
 const entries = [...repo.walkTree('HEAD', { prefix: folder })];
-const pages = entries.filter((entry) => entry.type === 'blob').map((entry) => entry.path);
+const pages = entries.filter((entry) => entry.type === 'blob').map((entry) => entry.rawPath ?? entry.path);
 
 for (const [page, commit] of repo.lastModified('HEAD', pages)) {
   const day = new Date(commit.committer.time * 1000).toISOString().slice(0, 10);
