@@ -132,6 +132,10 @@ napi_value map_file(Call& call) {
   return call.region_or_errno(Region::map_file(static_cast<int>(call.size(0, INT32_MAX)), call.size(1)));
 }
 
+napi_value read_file(Call& call) {
+  return call.region_or_errno(Region::read_file(static_cast<int>(call.size(0, INT32_MAX)), call.size(1)));
+}
+
 napi_value allocate(Call& call) { return call.region_or_errno(Region::allocate(call.size(0))); }
 
 napi_value view(Call& call) {
@@ -304,6 +308,7 @@ NAPI_MODULE_INIT() {
   } functions[] = {
       {"connect", enter<connect, 2>},
       {"mapFile", enter<map_file, 2>},
+      {"readFile", enter<read_file, 2>},
       {"allocate", enter<allocate, 1>},
       {"view", enter<view, 1>},
       {"release", enter<release, 2>},

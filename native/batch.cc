@@ -70,6 +70,8 @@ Result Batch::perform(const Step& step, Workbench& bench) {
       const Result size = claimed_result_size(delta);
       return size > kTrustedSize ? checked_result_size(delta) : size;
     }
+    case Op::kInflateStart:
+      return bench.inflater.prefix(step.source, step.target);
     case Op::kPeekDelta: {
       uint8_t header[kMaxDeltaHeader];
       Result result = kBadDelta;

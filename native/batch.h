@@ -23,7 +23,7 @@ enum Field {
   kFields
 };
 
-enum class Op { kInflate, kInflateDelta, kPeekDelta, kLink, kApply, kCopy, kCrc, kHash };
+enum class Op { kInflate, kInflateDelta, kInflateStart, kPeekDelta, kLink, kApply, kCopy, kCrc, kHash };
 
 // Indexed by a region's number. Number 0 stands for the caller's own buffer.
 using RegionTable = std::vector<std::shared_ptr<Region>>;

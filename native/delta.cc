@@ -103,17 +103,17 @@ class Reader {
 // This may write up to a block too much where `room` allows, which the next instruction overwrites.
 // Like memmove it is safe on ranges that overlap: nothing stops a batch from naming those.
 inline void append(uint8_t* to, const uint8_t* from, size_t length, size_t room) {
-  using Quarter = uint8_t __attribute__((vector_size(16), aligned(1), may_alias));
-  constexpr size_t kBlock = 4 * sizeof(Quarter);
+  constexpr size_t kQuarter = 16, kBlock = 4 * kQuarter;
   if (length > kMaxShortCopy || room - length < kBlock) {
     std::memmove(to, from, length);
     return;
   }
-  const auto* source = reinterpret_cast<const Quarter*>(from);
-  auto* target = reinterpret_cast<Quarter*>(to);
-  for (size_t done = 0; done < length; done += kBlock, source += 4, target += 4) {
-    const Quarter a = source[0], b = source[1], c = source[2], d = source[3];
-    target[0] = a, target[1] = b, target[2] = c, target[3] = d;
+  for (size_t done = 0; done < length; done += kBlock) {
+    // Compilers turn a move of this size into one load and one store.
+    std::memmove(to + done, from + done, kQuarter);
+    std::memmove(to + done + kQuarter, from + done + kQuarter, kQuarter);
+    std::memmove(to + done + 2 * kQuarter, from + done + 2 * kQuarter, kQuarter);
+    std::memmove(to + done + 3 * kQuarter, from + done + 3 * kQuarter, kQuarter);
   }
 }
 

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cerrno>
 #include <cstdlib>
 #include <cstring>
 
@@ -26,6 +27,17 @@ std::shared_ptr<Region> Region::map_file(int fd, size_t size) {
   region->size_ = region->mapped_ = size;
   region->guard_.emplace(Bytes{region->data_, size});
   region->tail_ = region->read_tail();
+  return region;
+}
+
+std::shared_ptr<Region> Region::read_file(int fd, size_t size) {
+  auto region = allocate(size);
+  for (size_t done = 0; region && done < size;) {
+    const ssize_t count = pread(fd, region->data_ + done, size - done, static_cast<off_t>(done));
+    if (count == 0) errno = EIO;
+    if (count > 0) done += static_cast<size_t>(count);
+    else if (errno != EINTR) return nullptr;
+  }
   return region;
 }
 

@@ -12,8 +12,9 @@ namespace packlens {
 // Shared by whatever may touch its bytes, so it is unmapped only after the last of them is done.
 class Region {
  public:
-  // Both return null and set errno on failure. The caller may close `fd` at once.
+  // These return null and set errno on failure. The caller may close `fd` at once.
   static std::shared_ptr<Region> map_file(int fd, size_t size);
+  static std::shared_ptr<Region> read_file(int fd, size_t size);
   static std::shared_ptr<Region> allocate(size_t size);
 
   Region() = default;

@@ -7,8 +7,9 @@ import { join } from 'node:path';
 export interface Addon {
   /** Shares two arrays through which `peek` and `stepInflater` pass what arguments would slow down. */
   connect(numbers: Float64Array, peeked: Uint8Array): void;
-  /** Both return a region, or a negative errno. */
+  /** These three return a region, or a negative errno. */
   mapFile(fd: number, size: number): number;
+  readFile(fd: number, size: number): number;
   allocate(size: number): number;
   /** At most one for each region. */
   view(region: number): ArrayBuffer;

@@ -45,7 +45,8 @@ export interface Pool {
 export interface Backend {
   readonly name: 'native' | 'portable';
   readonly peeked: Buffer;
-  openFile(path: string): Region;
+  /** A small file that is wanted only `briefly` may be read whole, which is quicker than mapping it. */
+  openFile(path: string, briefly?: boolean): Region;
   /** A block whose first contents are unspecified. */
   allocate(size: number): Region;
   /** Runs a list on this thread. Returns the number of failures. */

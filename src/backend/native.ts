@@ -8,6 +8,7 @@ import type { Backend, Inflater, Pool, Region } from './backend';
 import { CALLER, Op, OpList } from './ops';
 
 const NOTHING = new Uint8Array(0);
+const MAX_COPIED_BYTES = 128 << 10;
 
 export class NativeBackend implements Backend {
   readonly name = 'native';
@@ -22,13 +23,20 @@ export class NativeBackend implements Backend {
     addon.connect(this.numbers, this.peeked);
   }
 
-  openFile(path: string): Region {
+  openFile(path: string, briefly = false): Region {
     const { fd, stats } = openRegularFile(path);
     try {
-      const id = this.addon.mapFile(fd, stats.size);
+      const isCopied = briefly && stats.size <= MAX_COPIED_BYTES;
+      const id = isCopied ? this.addon.readFile(fd, stats.size) : this.addon.mapFile(fd, stats.size);
       if (id > 0) return new NativeRegion(this, id, stats.size);
       const cause = process.getBuiltinModule('node:util').getSystemErrorName(id);
-      throw fileError('IO', path, `cannot be mapped (${cause}); the portable backend maps nothing`);
+      throw fileError(
+        'IO',
+        path,
+        isCopied
+          ? `cannot be read (${cause})`
+          : `cannot be mapped (${cause}); the portable backend maps nothing`,
+      );
     } finally {
       closeSync(fd);
     }

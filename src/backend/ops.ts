@@ -9,6 +9,8 @@ export const enum Op {
   Inflate,
   /** Likewise for a delta. Result: the size of its result, checked if over `TRUSTED_SIZE`. */
   InflateDelta,
+  /** Inflates only as much as target holds. Result: the bytes produced. */
+  InflateStart,
   /** Inflates only a delta's header. Result: the size that it claims for its result. */
   PeekDelta,
   /** Lines up source for the next `Apply` or `Hash`. */

@@ -5,20 +5,22 @@ import { Failure } from '../backend/ops';
 export const STREAM_CHUNK_BYTES = 256 << 10;
 
 /**
- * Yields the bytes of the zlib stream at `start`, a full `output` at a time except the last. Returns
- * where the stream ended, or a `Failure`. `input` and `output` are reused throughout.
+ * Yields the bytes of the zlib stream at `start`, which must come to `size`, leaving out the first
+ * `skip`. Each chunk is valid until the next. Returns where the stream ended, or a `Failure`.
  */
-export function* inflateStream(
+export function* inflateExactly(
   backend: Backend,
   source: { region: Region; start: number; end: number },
-  input: Buffer,
-  output: Buffer,
+  size: number,
+  skip = 0,
 ): Generator<Buffer, number, void> {
+  const input = Buffer.allocUnsafeSlow(STREAM_CHUNK_BYTES);
+  const output = Buffer.allocUnsafeSlow(STREAM_CHUNK_BYTES);
   const inflater = backend.openInflater();
   try {
     let position = source.start;
     let unread = input.subarray(0, 0);
-    for (let filled = 0; ;) {
+    for (let filled = 0, left = size; ;) {
       if (unread.length === 0) {
         unread = input.subarray(0, Math.min(input.length, source.end - position));
         if (!source.region.read(position, unread)) return Failure.Unreadable;
@@ -30,36 +32,15 @@ export function* inflateStream(
       unread = unread.subarray(consumed);
       position += consumed;
       filled += produced;
-      if (filled === output.length || (status === 1 && filled > 0)) {
-        yield output.subarray(0, filled);
-        filled = 0;
+      left -= produced;
+      if (left < 0 || (status === 1 && left > 0)) return Failure.WrongSize;
+      if (filled === output.length || (status === 1 && filled > skip)) {
+        yield output.subarray(skip, filled);
+        filled = skip = 0;
       }
       if (status === 1) return position;
     }
   } finally {
     inflater.close();
-  }
-}
-
-/** Like `inflateStream` for a stream of `size` bytes, the first `skip` of which are left out. */
-export function* inflateExactly(
-  backend: Backend,
-  source: { region: Region; start: number; end: number },
-  size: number,
-  skip = 0,
-): Generator<Buffer, number, void> {
-  const buffer = (): Buffer => Buffer.allocUnsafeSlow(STREAM_CHUNK_BYTES);
-  const stream = inflateStream(backend, source, buffer(), buffer());
-  try {
-    for (let produced = 0; ;) {
-      const state = stream.next();
-      if (state.done) return state.value >= 0 && produced !== size ? Failure.WrongSize : state.value;
-      const first = produced === 0;
-      produced += state.value.length;
-      if (produced > size) return Failure.WrongSize;
-      yield first ? state.value.subarray(skip) : state.value;
-    }
-  } finally {
-    stream.return(0);
   }
 }

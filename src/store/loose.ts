@@ -6,7 +6,7 @@ import { fileError, ioError, isAbsent } from '../errors';
 import { isPlausible } from '../pack/entry';
 import { failureError } from '../pack/pack-data';
 import type { WholeCopy } from './copy';
-import { inflateExactly, inflateStream } from './inflate-stream';
+import { inflateExactly } from './inflate-stream';
 import { MAX_HEADER_BYTES, parseHeader, type RawObject, type TypedSize } from './object-header';
 import { tooLarge, type Settings } from './settings';
 import type { Work } from './work';
@@ -17,8 +17,8 @@ function namesDictionary(stream: Buffer): boolean {
   return header % 31 === 0 && (header & 0x0f20) === 0x0820;
 }
 
-const headerInput = Buffer.alloc(1024);
-const headerOutput = Buffer.alloc(MAX_HEADER_BYTES);
+const headerOps = new OpList();
+const headerBytes = Buffer.alloc(MAX_HEADER_BYTES);
 
 /** The names in a folder. One that is not there has none. */
 export function listFolder(path: string): string[] {
@@ -59,7 +59,7 @@ export class LooseObject implements WholeCopy {
   }
 
   info(): TypedSize {
-    const region = this.settings.backend.openFile(this.path);
+    const region = this.open();
     try {
       return this.readHeader(region);
     } finally {
@@ -69,7 +69,7 @@ export class LooseObject implements WholeCopy {
 
   *read(): Work<RawObject> {
     const { settings } = this;
-    const region = settings.backend.openFile(this.path);
+    const region = this.open();
     try {
       const { type, size, length } = this.readHeader(region);
       if (size > settings.maxObjectSize) throw tooLarge(settings, size, this.path);
@@ -87,7 +87,7 @@ export class LooseObject implements WholeCopy {
 
   *chunks(): Iterable<Buffer> {
     const { backend } = this.settings;
-    const region = backend.openFile(this.path);
+    const region = this.open();
     try {
       const { size, length } = this.readHeader(region);
       const source = { region, start: 0, end: region.size };
@@ -97,18 +97,20 @@ export class LooseObject implements WholeCopy {
     }
   }
 
+  private open(): Region {
+    return this.settings.backend.openFile(this.path, true);
+  }
+
   private readHeader(region: Region): TypedSize & { length: number } {
     if (region.size === 0) throw fileError('CORRUPT', this.path, 'is empty', 0);
     const { backend } = this.settings;
-    const stream = inflateStream(backend, { region, start: 0, end: region.size }, headerInput, headerOutput);
-    const { done, value } = stream.next();
-    stream.return(0);
-    if (done && value < 0) {
+    headerOps.clear().add(Op.InflateStart, region.id, 0, region.size, CALLER, 0, headerBytes.length);
+    if (backend.run(headerOps, headerBytes) > 0) {
       const wantsDictionary = region.size > 1 && region.peek(0) && namesDictionary(backend.peeked);
       if (wantsDictionary) throw fileError('CORRUPT', this.path, 'needs a zlib dictionary', 0);
-      throw failureError(value, this.path, 0);
+      throw failureError(headerOps.result(0), this.path, 0);
     }
-    const header = parseHeader(done ? headerOutput.subarray(0, 0) : value);
+    const header = parseHeader(headerBytes.subarray(0, headerOps.result(0)));
     if (typeof header === 'string') throw fileError('CORRUPT', this.path, header, 0);
     if (isPlausible(header.size, region.size)) return header;
     throw fileError('CORRUPT', this.path, `claims ${header.size} bytes, more than the file could hold`, 0);

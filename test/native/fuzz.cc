@@ -142,7 +142,7 @@ void fuzz_batch(Input in, Workbench& bench) {
   std::vector<double> fields(in.number() % 12 * kFields);
   for (size_t i = 0; i < fields.size(); i++) {
     const size_t field = i % kFields, value = in.number();
-    const size_t range = field == kOp ? 9 : field == kSource || field == kTarget ? 5 : 248;
+    const size_t range = field == kOp ? 10 : field == kSource || field == kTarget ? 5 : 248;
     fields[i] = value >= 248 ? odd[value - 248] : static_cast<double>(value % range);
   }
   RegionTable regions(4);

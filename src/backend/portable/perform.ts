@@ -116,6 +116,8 @@ function* performOne(op: Op, source: Range, links: Range[], target: Buffer): Wor
       const isBad = fault !== undefined || (resultSize > TRUSTED_SIZE && deltaFault(target) !== undefined);
       return isBad ? Failure.BadDelta : resultSize;
     }
+    case Op.InflateStart:
+      return inflatePrefix(source.contents, source.offset, source.length, target);
     case Op.PeekDelta:
       return peekDelta(source);
     case Op.Apply:
