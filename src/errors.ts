@@ -62,3 +62,19 @@ export function isAbsent(error: unknown): boolean {
   const code = (source as { code?: unknown } | null | undefined)?.code;
   return code === 'ENOENT' || code === 'ENOTDIR';
 }
+
+/** The result of `attempt`. If that throws a `PacklensError`: undefined, and `onFailure` hears of it. @internal */
+export function orNothing<T>(attempt: () => T, onFailure?: (error: PacklensError) => void): T | undefined {
+  try {
+    return attempt();
+  } catch (error) {
+    if (!(error instanceof PacklensError)) throw error;
+    onFailure?.(error);
+    return undefined;
+  }
+}
+
+/** Whether `attempt` ends without a `PacklensError`. @internal */
+export function succeeds(attempt: () => unknown, onFailure?: (error: PacklensError) => void): boolean {
+  return orNothing(() => [attempt()], onFailure) !== undefined;
+}

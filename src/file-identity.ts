@@ -1,5 +1,16 @@
 // Telling from a stat whether a file has changed.
-import type { Stats } from 'node:fs';
+import { statSync, type Stats } from 'node:fs';
+import { ioError, isAbsent } from './errors';
+
+/** @internal */
+export function statIfPresent(path: string): Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false });
+  } catch (error) {
+    if (isAbsent(error)) return undefined;
+    throw ioError(path, error);
+  }
+}
 
 /** Two absent files are the same too. @internal */
 export function isSameFile(a: Stats | undefined, b: Stats | undefined): boolean {

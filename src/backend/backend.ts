@@ -11,6 +11,8 @@ export interface Region {
   /** Negative after `release`, so that an operation planned later fails rather than strays. */
   readonly id: number;
   readonly size: number;
+  /** Of a file, when it was opened. */
+  readonly stats: Stats | undefined;
   /** All the bytes. Never for a pack: the portable backend would load it. Empty after `release`. */
   view(): Buffer;
   /** Fetches the bytes at `offset` into `Backend.peeked`. False if the file shrank or is gone. */

@@ -1,6 +1,6 @@
 // The native backend: files are mapped, and operations run in the addon.
 import { constants } from 'node:buffer';
-import { closeSync } from 'node:fs';
+import { closeSync, type Stats } from 'node:fs';
 import { fileError } from '../errors';
 import type { Addon } from './addon';
 import { closedPool, openRegularFile, outOfMemory, PEEK_BYTES } from './backend';
@@ -28,7 +28,7 @@ export class NativeBackend implements Backend {
     try {
       const isCopied = briefly && stats.size <= MAX_COPIED_BYTES;
       const id = isCopied ? this.addon.readFile(fd, stats.size) : this.addon.mapFile(fd, stats.size);
-      if (id > 0) return new NativeRegion(this, id, stats.size);
+      if (id > 0) return new NativeRegion(this, id, stats.size, stats);
       const cause = process.getBuiltinModule('node:util').getSystemErrorName(id);
       throw fileError(
         'IO',
@@ -45,7 +45,7 @@ export class NativeBackend implements Backend {
   allocate(size: number): Region {
     const id = this.addon.allocate(size);
     if (id < 0) throw outOfMemory(size);
-    return new NativeRegion(this, id, size);
+    return new NativeRegion(this, id, size, undefined);
   }
 
   run(ops: OpList, caller: Uint8Array = NOTHING): number {
@@ -77,6 +77,7 @@ class NativeRegion implements Region {
     private readonly backend: NativeBackend,
     public id: number,
     readonly size: number,
+    readonly stats: Stats | undefined,
   ) {
     backend.dropped.register(this, regionFreer(backend.addon, id), this);
   }

@@ -30,7 +30,7 @@ export class IndexFile {
   constructor(
     private readonly backend: Backend,
     readonly path: string,
-    private readonly region: Region,
+    readonly region: Region,
     readonly idLength: number,
   ) {
     this.bytes = region.view();

@@ -3,6 +3,7 @@
 //   version 1   fanout | n x (offset, id) | pack checksum | checksum
 //   version 2   \377tOc | 2 | fanout | n ids | n CRCs | n offsets | 64-bit offsets | pack checksum | checksum
 import { fileError } from '../errors';
+import { compareIds } from '../object-id';
 import { LARGE_OFFSET_FLAG, uint32At, uint64At, type IndexFile } from './index-file';
 import { FANOUT_BYTES, fanoutCount, SortedIds } from './sorted-ids';
 
@@ -71,6 +72,21 @@ export class PackIndex {
   /** The CRC-32 of an entry's stored bytes. Version 1 has none. */
   crcAt(position: number): number {
     return uint32At(this.file.bytes, this.crcsAt + position * 4);
+  }
+
+  /** The offset of each entry that has `id`: a pack may hold an object twice. */
+  findAll(id: Uint8Array): number[] {
+    const { ids, count, file } = this;
+    const matches = (position: number): boolean =>
+      position >= 0 &&
+      position < count &&
+      compareIds(ids.bytes, ids.at(position), id, 0, file.idLength) === 0;
+    let position = ids.find(id, 0);
+    while (matches(position - 1)) position--;
+    const offsets: number[] = [];
+    while (matches(position)) offsets.push(this.offsetAt(position++));
+    file.assertIntact();
+    return offsets;
   }
 
   /** The offset in the pack of the id at `id[at]`, or -1. */

@@ -14,7 +14,7 @@ const FAILURES: Record<Failure, string> = {
   [Failure.Truncated]: 'the zlib stream is cut short',
   [Failure.WrongSize]: 'the zlib stream does not inflate to the size that its header states',
   [Failure.BadDelta]: 'the delta is malformed',
-  [Failure.Unreadable]: 'the file was truncated or removed while in use',
+  [Failure.Unreadable]: 'the file was truncated or removed while in use, or cannot be read',
   [Failure.NoMemory]: 'there is not enough memory to read this',
   [Failure.Cancelled]: 'the read was stopped',
 };

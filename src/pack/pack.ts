@@ -1,6 +1,8 @@
 // A pack with its index. Each file is opened when it is first needed.
+import type { Stats } from 'node:fs';
 import type { Backend } from '../backend/backend';
-import { fileError, PacklensError } from '../errors';
+import { fileError, orNothing } from '../errors';
+import { isSameFile, statIfPresent } from '../file-identity';
 import { compareIds } from '../object-id';
 import { TypeCode } from '../object-type';
 import { IndexFile } from '../pack-index/index-file';
@@ -21,6 +23,7 @@ export class Pack {
   private knownOrder: PackOrder | undefined;
   /** Remembered so that a damaged file is not opened again for every lookup. */
   private indexFailure: unknown;
+  private failedIndex: Stats | undefined;
   private users = 1;
 
   /** `stem` is the path without an extension. */
@@ -76,6 +79,19 @@ export class Pack {
     return extent && this.index.ids.hex(extent.position);
   }
 
+  /** Whether the files that are open are still the ones on disk. */
+  isCurrent(): boolean {
+    const now = (extension: string): Stats | undefined =>
+      orNothing(() => statIfPresent(this.stem + extension));
+    const index = this.openIndex?.file.region.stats;
+    const data = this.openData?.region.stats;
+    if (this.indexFailure && !isSameFile(this.failedIndex, now('.idx'))) return false;
+    if (index && !isSameFile(index, now('.idx'))) return false;
+    // git touches a pack to keep it from being pruned, so its times say nothing.
+    const pack = data && now('.pack');
+    return pack?.ino === data?.ino && pack?.size === data?.size;
+  }
+
   /** Lets the next use try again to open an index that failed. */
   forgetFailure(): void {
     this.indexFailure = undefined;
@@ -110,6 +126,7 @@ export class Pack {
       );
       return this.openIndex;
     } catch (error) {
+      this.failedIndex = orNothing(() => statIfPresent(`${this.stem}.idx`));
       throw (this.indexFailure = error);
     }
   }
@@ -148,14 +165,9 @@ export class Pack {
 
   private loadOrder(): PackOrder {
     const { index } = this;
-    let order: PackOrder | undefined;
-    try {
-      // Sorting a few entries is quicker than opening a file.
-      if (index.count > 64) order = this.readReverseIndex();
-    } catch (error) {
-      if (!(error instanceof PacklensError)) throw error;
-    }
-    order ??= computePackOrder(index);
+    // Sorting a few entries is quicker than opening a file.
+    const order =
+      (index.count > 64 ? orNothing(() => this.readReverseIndex()) : undefined) ?? computePackOrder(index);
     index.file.assertIntact();
     return order;
   }

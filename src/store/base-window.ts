@@ -95,12 +95,12 @@ export class BaseWindow {
     return this.floor > 1;
   }
 
-  beginRound(): void {
+  beginRound(quota: number = QUOTA): void {
     const { capacity, head, added } = this;
     const records = this.mask + 1;
-    this.headLimit = head + (capacity * QUOTA) / this.roundsInFlight;
-    this.addedLimit = added + (records * QUOTA) / this.roundsInFlight;
-    this.floor = this.keeps ? this.oldestWithin(1 - QUOTA) : head;
+    this.headLimit = head + (capacity * quota) / this.roundsInFlight;
+    this.addedLimit = added + (records * quota) / this.roundsInFlight;
+    this.floor = this.keeps ? this.oldestWithin(1 - quota) : head;
     this.fadingBelow = this.oldestWithin(FRESH);
   }
 

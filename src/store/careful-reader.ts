@@ -1,6 +1,6 @@
 // Reads that allow for everything: loose and very large objects, bases in other packs, files that
 // change or vanish, and damage, which it reads around where another copy exists.
-import { fileError, PacklensError } from '../errors';
+import { fileError, orNothing, PacklensError } from '../errors';
 import type { Pack } from '../pack/pack';
 import { checksHashes } from './chain-loader';
 import { copyKey, type Copy } from './copy';
@@ -8,7 +8,6 @@ import { DeltaChain, type BaseChooser } from './delta-chain';
 import { expandChain, inspectChain } from './expand-chain';
 import { drain, streamEntry } from './object-chunks';
 import { ObjectHasher, type RawObject, type TypedSize } from './object-header';
-import { orNothing } from './pack-folder';
 import type { Settings } from './settings';
 import type { Sources } from './sources';
 import { runNow, type Work } from './work';
@@ -47,8 +46,12 @@ export class Detours implements BaseChooser {
   /** Rules out the lowest link at or above the fault that has another copy. False if none has. */
   avoid(chain: DeltaChain, id: Buffer): boolean {
     if (this.failed.size >= MAX_DETOURS) return false;
+    const { soleEntries } = this.sources;
     for (let link = chain.blamed; link >= 0; link--) {
       const pack = chain.packs.at(link);
+      // Without this, each object below a damaged base would search for copies of its whole chain.
+      const key = pack && link > 0 ? orNothing(() => pack.data.key + chain.offsets[link]) : undefined;
+      if (key !== undefined && soleEntries.has(key)) continue;
       const copy = pack ? { pack, offset: chain.offsets[link] } : chain.whole;
       if (!copy || this.failed.has(copyKey(copy))) continue;
       this.failed.add(copyKey(copy));
@@ -58,6 +61,7 @@ export class Detours implements BaseChooser {
       });
       if (other) return true;
       this.failed.delete(copyKey(copy));
+      if (key !== undefined && this.failed.size === 0) soleEntries.add(key);
     }
     return false;
   }

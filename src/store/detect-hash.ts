@@ -1,12 +1,12 @@
 // An objects directory does not say which hash it uses, but its files show it.
 import { closeSync, readSync } from 'node:fs';
 import { openRegularFile } from '../backend/backend';
+import { orNothing } from '../errors';
 import { idLength, type HashAlgorithm } from '../object-id';
 import { IDX_HEADER_BYTES, IDX_SIGNATURE, indexSizeFits } from '../pack-index/pack-index';
 import { FANOUT_BYTES } from '../pack-index/sorted-ids';
 import { objectDirectories } from './alternates';
 import { listFolder } from './loose';
-import { orNothing } from './pack-folder';
 
 const ALGORITHMS: readonly HashAlgorithm[] = ['sha1', 'sha256'];
 

@@ -1,16 +1,6 @@
 // Tells from one stat whether a file or folder may have changed.
-import { statSync, type Stats } from 'node:fs';
-import { ioError, isAbsent } from '../errors';
-import { clockTick, isSameFile } from '../file-identity';
-
-export function statIfPresent(path: string): Stats | undefined {
-  try {
-    return statSync(path, { throwIfNoEntry: false });
-  } catch (error) {
-    if (isAbsent(error)) return undefined;
-    throw ioError(path, error);
-  }
-}
+import type { Stats } from 'node:fs';
+import { clockTick, isSameFile, statIfPresent } from '../file-identity';
 
 export class FileStamp {
   private stats: Stats | undefined;

@@ -1,8 +1,9 @@
 // Loose objects: objects/<2 hex digits>/<the rest>, each one zlib stream of a header and the bytes.
-import { readdirSync, statSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { allocateBuffer, type Region } from '../backend/backend';
 import { CALLER, Op, OpList } from '../backend/ops';
-import { fileError, ioError, isAbsent } from '../errors';
+import { fileError, ioError, isAbsent, orNothing, type PacklensError } from '../errors';
+import { statIfPresent } from '../file-identity';
 import { isPlausible } from '../pack/entry';
 import { failureError } from '../pack/pack-data';
 import type { WholeCopy } from './copy';
@@ -30,14 +31,23 @@ export function listFolder(path: string): string[] {
   }
 }
 
-/** The ids of the loose objects in `objectsDir` that start with `prefix`, which is empty or 2+ digits. */
-export function looseIds(objectsDir: string, idLength: number, prefix = ''): string[] {
-  const folders = prefix
-    ? [prefix.slice(0, 2)]
-    : listFolder(objectsDir).filter((name) => /^[0-9a-f]{2}$/.test(name));
-  return folders
-    .flatMap((folder) => listFolder(`${objectsDir}/${folder}`).map((name) => folder + name))
+/** The ids of the loose objects in `objectsDir` that start with `prefix`, which is 2 or more digits. */
+export function looseIdsWithPrefix(objectsDir: string, idLength: number, prefix: string): string[] {
+  const folder = prefix.slice(0, 2);
+  return listFolder(`${objectsDir}/${folder}`)
+    .map((name) => folder + name)
     .filter((id) => id.length === idLength * 2 && id.startsWith(prefix) && /^[0-9a-f]+$/.test(id));
+}
+
+/** The ids of all the loose objects in `objectsDir`. A folder that cannot be listed hides no other. */
+export function looseIds(
+  objectsDir: string,
+  idLength: number,
+  onFailure: (error: PacklensError) => void,
+): string[] {
+  return (orNothing(() => listFolder(objectsDir), onFailure) ?? [])
+    .filter((name) => /^[0-9a-f]{2}$/.test(name))
+    .flatMap((folder) => orNothing(() => looseIdsWithPrefix(objectsDir, idLength, folder), onFailure) ?? []);
 }
 
 export class LooseObject implements WholeCopy {
@@ -49,13 +59,8 @@ export class LooseObject implements WholeCopy {
 
   static find(settings: Settings, objectsDir: string, id: string): LooseObject | undefined {
     const path = `${objectsDir}/${id.slice(0, 2)}/${id.slice(2)}`;
-    try {
-      const stats = statSync(path, { throwIfNoEntry: false });
-      return stats && new LooseObject(settings, path, stats.size);
-    } catch (error) {
-      if (isAbsent(error)) return undefined;
-      throw ioError(path, error);
-    }
+    const stats = statIfPresent(path);
+    return stats && new LooseObject(settings, path, stats.size);
   }
 
   info(): TypedSize {

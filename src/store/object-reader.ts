@@ -1,5 +1,6 @@
 // Single reads by id: from the object cache, or else the quick way, or else the careful way.
 import { OpList } from '../backend/ops';
+import { orNothing } from '../errors';
 import { decodeId, type ObjectId } from '../object-id';
 import { TypeCode } from '../object-type';
 import { CarefulReader, withId } from './careful-reader';
@@ -9,7 +10,6 @@ import { inspectChain } from './expand-chain';
 import { ObjectCache, type CachedObject } from './object-cache';
 import { drain, slices } from './object-chunks';
 import { ObjectHasher, type RawObject, type TypedSize } from './object-header';
-import { orNothing } from './pack-folder';
 import { QuickInfo } from './quick-info';
 import { QuickReader } from './quick-reader';
 import type { Settings } from './settings';

@@ -1,8 +1,8 @@
 // Opens the object store of an objects directory.
 import { resolve } from 'node:path';
 import { fileError } from '../errors';
+import { statIfPresent } from '../file-identity';
 import { detectHashAlgorithm } from './detect-hash';
-import { statIfPresent } from './file-stamp';
 import type { InternalStore, InternalStoreOptions } from './internal';
 import { checkOptions, settingsFrom } from './settings';
 import { Store } from './store';

@@ -1,9 +1,9 @@
 // Finds an id among a fixed set of packs and multi-pack-indexes, as fast as it can.
-import { PacklensError } from '../errors';
+import { orNothing, PacklensError } from '../errors';
 import { IdTable } from '../pack-index/id-table';
 import type { PackIndex } from '../pack-index/pack-index';
 import type { Pack } from '../pack/pack';
-import { orNothing, type Layer } from './pack-folder';
+import { type Layer } from './pack-folder';
 
 /** Up to this many packs are simply searched in turn. */
 const FEW_PACKS = 8;

@@ -1,11 +1,11 @@
 // One objects/pack folder: its packs and multi-pack-indexes, kept in step with the disk.
 import type { Stats } from 'node:fs';
-import { PacklensError } from '../errors';
-import { isSameFile } from '../file-identity';
+import { orNothing, PacklensError } from '../errors';
+import { isSameFile, statIfPresent } from '../file-identity';
 import { IndexFile } from '../pack-index/index-file';
 import { chainPaths, MultiPackIndex, SINGLE_FILE } from '../pack-index/multi-pack-index';
 import { Pack } from '../pack/pack';
-import { FileStamp, statIfPresent } from './file-stamp';
+import { FileStamp } from './file-stamp';
 import { listFolder } from './loose';
 import type { Settings } from './settings';
 
@@ -58,14 +58,8 @@ export class PackFolder {
     }
   }
 
-  /** After a failure in `pack`: if its file is no longer the one that was listed, list it anew. */
-  recheck(pack: Pack): void {
-    const name = pack.stem.slice(this.path.length + 1);
-    const listed = this.known.get(name);
-    if (listed?.pack !== pack) return;
-    if (isSameFile(listed.stats, statIfPresent(`${pack.stem}.pack`)) && statIfPresent(`${pack.stem}.idx`))
-      return;
-    this.known.delete(name);
+  /** Makes the next refresh list the folder, whatever its time stamp. */
+  distrust(): void {
     this.stamp.distrust();
   }
 
@@ -92,7 +86,8 @@ export class PackFolder {
       if (!file.endsWith('.idx') || !names.has(`${name}.pack`)) continue;
       this.hasPromisor ||= names.has(`${name}.promisor`);
       let entry = this.known.get(name);
-      if (!entry) {
+      // A repack that gives the same pack still replaces its files.
+      if (!entry?.pack.isCurrent()) {
         const stem = `${this.path}/${name}`;
         // A pack that cannot be examined is listed all the same, so that reads from it say why they fail.
         const stats = orNothing(() => statIfPresent(`${stem}.pack`));
@@ -132,15 +127,5 @@ export class PackFolder {
       else index.file.close();
     }
     return true;
-  }
-}
-
-/** The result of `attempt`, or undefined if it meets a damaged or unreadable file. */
-export function orNothing<T>(attempt: () => T): T | undefined {
-  try {
-    return attempt();
-  } catch (error) {
-    if (error instanceof PacklensError) return undefined;
-    throw error;
   }
 }

@@ -1,5 +1,5 @@
-import { looseIds } from './loose';
-import { orNothing } from './pack-folder';
+import { orNothing } from '../errors';
+import { looseIdsWithPrefix } from './loose';
 import type { Sources } from './sources';
 
 /** Every id that starts with `prefix`, which is 2 or more lower-case hex digits, in order. */
@@ -11,7 +11,7 @@ export function idsWithPrefix(sources: Sources, prefix: string, idLength: number
       ...uncovered.map((pack) => orNothing(() => pack.index)),
     ];
     const ids = new Set([
-      ...sources.folders.flatMap((folder) => looseIds(folder.objectsDir, idLength, prefix)),
+      ...sources.folders.flatMap((folder) => looseIdsWithPrefix(folder.objectsDir, idLength, prefix)),
       ...packed.flatMap((index) => index?.ids.withPrefix(prefix) ?? []),
     ]);
     if (ids.size > 0) return [...ids].sort();

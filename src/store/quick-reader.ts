@@ -1,16 +1,17 @@
 // Single reads of packed objects through the base window: the common case, with nothing to spare.
 import { allocateBuffer } from '../backend/backend';
 import { CALLER, Op, OpList } from '../backend/ops';
+import { succeeds } from '../errors';
 import { TypeCode } from '../object-type';
 import { EntryHeader } from '../pack/entry';
 import type { Pack } from '../pack/pack';
 import { BaseWindow, MIN_WINDOW_BYTES } from './base-window';
 import { ChainLoader, Chains, Loading, Refusal } from './chain-loader';
-import { orNothing } from './pack-folder';
 import type { Settings } from './settings';
 
 /** A larger object is not lent from the one buffer, which would then stay large. */
 const MAX_LENT_BYTES = 1 << 20;
+const LARGE_QUOTA = 0.9;
 
 export class QuickReader {
   /** Of the object that `read` last returned. */
@@ -43,6 +44,8 @@ export class QuickReader {
       loader = this.openWindow(settings.windowBytes);
       count = this.load(loader, pack, offset);
     }
+    // A large chain may take most of the window, rather than be inflated anew for each of its objects.
+    if (count === Refusal.NoRoom) count = this.load(loader, pack, offset, LARGE_QUOTA);
     if (count < 0) return undefined;
 
     const { window } = loader;
@@ -69,8 +72,7 @@ export class QuickReader {
   /** A walk borrows commit after commit and never comes back to one, so a whole one bypasses the window. */
   private lendCommit(pack: Pack, offset: number): Buffer | undefined {
     const { entry, settings } = this;
-    if (settings.verify !== 'none' || !orNothing(() => (pack.readEntry(offset, entry), true)))
-      return undefined;
+    if (settings.verify !== 'none' || !succeeds(() => pack.readEntry(offset, entry))) return undefined;
     const { type, length, dataOffset } = entry;
     if (type !== TypeCode.Commit || length > Math.min(MAX_LENT_BYTES, settings.maxObjectSize))
       return undefined;
@@ -83,9 +85,9 @@ export class QuickReader {
     return data;
   }
 
-  private load(loader: ChainLoader, pack: Pack, offset: number): number {
+  private load(loader: ChainLoader, pack: Pack, offset: number, quota?: number): number {
     this.chains.end = 0;
-    loader.window.beginRound();
+    loader.window.beginRound(quota);
     return loader.load(pack, offset, this.chains, this.loading);
   }
 

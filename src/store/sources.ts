@@ -1,12 +1,12 @@
 // Everywhere that a store's objects lie, while git rewrites the files under it.
-import { isAbsent, PacklensError } from '../errors';
+import { isAbsent, orNothing, PacklensError, succeeds } from '../errors';
 import type { Pack } from '../pack/pack';
 import { alternatesFile, objectDirectories } from './alternates';
 import { emptyTree, type Copy, type HeldObject } from './copy';
 import { FileStamp } from './file-stamp';
 import { LooseObject } from './loose';
 import { PackFinder } from './pack-finder';
-import { orNothing, PackFolder } from './pack-folder';
+import { PackFolder } from './pack-folder';
 import type { Settings } from './settings';
 
 /** How often a store looks for packs that were deleted, to give their disk space back. */
@@ -27,6 +27,8 @@ export class Sources {
   folders: PackFolder[] = [];
   packs: Pack[] = [];
   finder!: PackFinder;
+  /** The keys of entries that were lately found to have no other copy. */
+  readonly soleEntries: Set<number> = new Set();
   private alternatesStamps: FileStamp[] = [];
   private readonly warned = new Set<string>();
   private lastUpkeep = Date.now();
@@ -55,7 +57,8 @@ export class Sources {
     if (Math.abs(now - this.lastUpkeep) < UPKEEP_MS) return;
     this.lastUpkeep = now;
     orNothing(() => this.refresh());
-    if (!this.finderIsCertain) for (const pack of this.packs) pack.forgetFailure();
+    this.soleEntries.clear();
+    for (const pack of this.packs) pack.forgetFailure();
   }
 
   /**
@@ -111,15 +114,7 @@ export class Sources {
     if (first) yield* this.heldBases(hex);
 
     const failures: PacklensError[] = [];
-    const attempt = <T>(action: () => T): T | undefined => {
-      try {
-        return action();
-      } catch (error) {
-        if (!(error instanceof PacklensError)) throw error;
-        failures.push(error);
-        return undefined;
-      }
-    };
+    const attempt = <T>(action: () => T): T | undefined => orNothing(action, (error) => failures.push(error));
     for (const folder of this.folders) {
       const loose = attempt(() => LooseObject.find(this.settings, folder.objectsDir, hex));
       if (loose) yield loose;
@@ -130,8 +125,9 @@ export class Sources {
 
     if (first || finder !== this.finder || !this.confirmFinder() || finder.faulted) {
       for (const pack of this.packs) {
-        const offset = attempt(() => this.findExactly(pack, id)) ?? -1;
-        if (offset >= 0 && !(pack === first?.pack && offset === first.offset)) yield { pack, offset };
+        for (const offset of attempt(() => this.findExactly(pack, id)) ?? []) {
+          if (pack !== first?.pack || offset !== first.offset) yield { pack, offset };
+        }
       }
     }
     if (failures.length > 0) throw failures[0];
@@ -153,7 +149,7 @@ export class Sources {
   suspect({ file }: PacklensError): void {
     const stem = file?.replace(/\.(pack|idx)$/, '');
     const pack = this.packs.find((candidate) => candidate.stem === stem);
-    if (pack) for (const folder of this.folders) orNothing(() => folder.recheck(pack));
+    if (pack && !pack.isCurrent()) for (const folder of this.folders) folder.distrust();
   }
 
   close(): void {
@@ -169,29 +165,26 @@ export class Sources {
     return held ? [held] : [];
   }
 
-  private findExactly(pack: Pack, id: Buffer): number {
-    const offset = pack.index.find(id, 0);
-    if (offset < 0 || this.settings.verify !== 'none') pack.index.file.assertChecksum();
-    if (offset >= 0 && offset >= pack.data.end) {
-      throw pack.index.file.corrupt(
-        `places ${id.toString('hex')} at offset ${offset}, beyond the end of its pack`,
-      );
-    }
-    return offset;
+  private findExactly(pack: Pack, id: Buffer): number[] {
+    const { index } = pack;
+    const offsets = index.findAll(id);
+    if (offsets.length === 0 || this.settings.verify !== 'none') index.file.assertChecksum();
+    const stray = offsets.find((offset) => offset >= pack.data.end);
+    if (stray === undefined) return offsets;
+    throw index.file.corrupt(`places ${id.toString('hex')} at offset ${stray}, beyond the end of its pack`);
   }
 
   /** Hashes each index that the finder relies on, once. A flipped bit in an id looks like a miss. */
   private confirmFinder(): boolean {
     if (this.finderIsCertain) return true;
-    const isSound = (check: () => void): boolean => orNothing(() => (check(), true)) ?? false;
     for (const folder of this.folders) {
-      const damaged = folder.layers.filter((layer) => !isSound(() => layer.index.file.assertChecksum()));
+      const damaged = folder.layers.filter((layer) => !succeeds(() => layer.index.file.assertChecksum()));
       for (const layer of damaged) folder.dropLayer(layer);
       if (damaged.length === 0) continue;
       this.rebuild();
       return false;
     }
-    const sound = this.finder.uncovered.every((pack) => isSound(() => pack.index.file.assertChecksum()));
+    const sound = this.finder.uncovered.every((pack) => succeeds(() => pack.index.file.assertChecksum()));
     return (this.finderIsCertain = sound);
   }
 
@@ -219,5 +212,6 @@ export class Sources {
     const layers = folders.flatMap((folder) => folder.layers);
     this.finder = new PackFinder(this.packs, layers, this.settings.verify === 'crc');
     this.finderIsCertain = false;
+    this.soleEntries.clear();
   }
 }

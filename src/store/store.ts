@@ -1,6 +1,6 @@
 // The object store, as the layers above and users see it.
 import type { Readable } from 'node:stream';
-import { PacklensError } from '../errors';
+import { orNothing, PacklensError } from '../errors';
 import type { HashAlgorithm, ObjectId } from '../object-id';
 import { typeName } from '../object-type';
 import { ListReader } from './bulk/batch-reader';
@@ -14,7 +14,6 @@ import { takeSnapshot } from './bulk/snapshot';
 import type { BatchReader, Frame, InfoBatch, InternalStore, ObjectBatch, StorageInfo } from './internal';
 import type { RawObject } from './object-header';
 import { ObjectReader } from './object-reader';
-import { orNothing } from './pack-folder';
 import { idsWithPrefix } from './prefix';
 import { readableOf } from './readable';
 import { checkOptions, type Settings } from './settings';
@@ -22,6 +21,10 @@ import { Sources, type Origin } from './sources';
 import { storageOf } from './storage';
 import type * as Public from './types';
 import { watchWhileIdle } from './upkeep';
+
+const droppedStreams = new FinalizationRegistry<{ streams: Set<unknown>; reference: unknown }>(
+  ({ streams, reference }) => streams.delete(reference),
+);
 
 function closed(): PacklensError {
   return new PacklensError('CLOSED', 'the store is closed');
@@ -37,7 +40,7 @@ export class Store implements InternalStore, RunOwner {
   readonly idLength: number;
   readonly runs: Set<BulkRun> = new Set();
   readonly reader: ObjectReader;
-  private readonly streams = new Set<Readable>();
+  private readonly streams = new Set<WeakRef<Readable>>();
   private readonly unwatch: () => void;
   private isClosed = false;
 
@@ -107,8 +110,11 @@ export class Store implements InternalStore, RunOwner {
   }
 
   stream(id: ObjectId): Readable {
-    const stream = readableOf(this.chunks(id), () => this.streams.delete(stream));
-    this.streams.add(stream);
+    const { streams } = this;
+    const stream = readableOf(this.chunks(id), () => streams.delete(reference));
+    const reference: WeakRef<Readable> = new WeakRef(stream);
+    streams.add(reference);
+    droppedStreams.register(stream, { streams, reference });
     return stream;
   }
 
@@ -192,7 +198,11 @@ export class Store implements InternalStore, RunOwner {
     this.unwatch();
     for (const run of this.runs) run.end();
     // A stream that no one listens to any more must not take the process down with its error.
-    for (const stream of this.streams) stream.once('error', () => {}).destroy(closed());
+    for (const stream of this.streams)
+      stream
+        .deref()
+        ?.once('error', () => {})
+        .destroy(closed());
     this.reader.quick.close();
     this.reader.cache.clear();
     this.reader.sources.close();

@@ -123,3 +123,12 @@ test('after close every call is an error, and what was handed out stays whole', 
   handle.release();
   handle.release();
 });
+
+test('a base that takes a third of the budget is still inflated only once', () => {
+  const large = scratchDir();
+  const chain = blobChain(5, { first: randomBytes(700_000, 1) });
+  writePack(large, chain);
+  const store = openForTest(large, { cacheBytes: BUDGET });
+  for (const { id, data } of chain) expectObject(store.read(id), { type: 'blob', data });
+  expect(store.stats().entriesInflated).toBe(chain.length);
+});

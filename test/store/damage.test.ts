@@ -1,14 +1,30 @@
 // The promise under test: the right bytes or a clear error, and never "not found" for damage.
-import { mkdirSync, readFileSync, rmSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
+import {
+  mkdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { PacklensError } from '../../src/errors';
 import { openObjectStore } from '../../src/store/open';
 import { run, scratchDir } from '../support/git';
 import { expectEachOnce, expectObject, failureOf, openForTest, WAYS_TO_READ } from '../support/history';
 import { buildMidx } from '../support/midx-writer';
-import { blobChain, buildIdx, delta, objectId, writeLoose, writePack } from '../support/pack-writer';
+import {
+  blobChain,
+  buildIdx,
+  delta,
+  objectId,
+  withChecksum,
+  writeLoose,
+  writePack,
+} from '../support/pack-writer';
 import { randomBytes, seededRandom } from '../support/random';
 
 const [root, child, grandchild] = blobChain(2);
@@ -382,4 +398,91 @@ test('an offset beyond the pack blames the index', async () => {
       file: idxPath,
     });
   }
+});
+
+test('an index that is truncated during a scan gives no object a wrong id', () => {
+  const dir = scratchDir();
+  const { idxPath } = writePack(
+    dir,
+    Array.from({ length: 6000 }, (_, i) => ({ type: 'blob', data: `${i}` })),
+  );
+  const store = openForTest(dir, { threads: 1 });
+  let right = 0;
+  const scan = () => {
+    for (const { id, data } of store.scan()) {
+      if (id !== objectId('blob', data)) throw new Error(`wrong id ${id}`);
+      if (right++ === 0) truncateSync(idxPath, 2000);
+    }
+  };
+  if (store.backend === 'native') expect(scan).toThrow(/was truncated while in use/);
+  else expect([scan(), right]).toEqual([undefined, 6000]);
+});
+
+test.each([
+  ['crc', 2],
+  ['hash', 2],
+  ['crc', 1],
+])(
+  'under verify %s, a changed type does not hide objects from a scan of one type (index version %i)',
+  async (verify, idxVersion) => {
+    const dir = scratchDir();
+    const { path, bytes } = writePack(dir, [root, child, bystander], { idxVersion });
+    const scan = (types) => [...openForTest(dir, { verify }).scan({ types })];
+    expect([scan(['blob']).length, scan(['tree']).length]).toEqual([3, 0]);
+    writeFileSync(path, flipped(bytes, 12 * 8 + 4));
+    expect((await failureOf(() => scan(['blob']))).code).toBe('CORRUPT');
+  },
+);
+
+test('a scan delivers the rest past an index with a stray 64-bit offset, and past a folder that cannot be listed', async () => {
+  const dir = scratchDir();
+  const { idxPath, rows, checksum } = writePack(dir, [root], { name: 'a' });
+  const body = buildIdx({ rows, checksum }).subarray(0, -20);
+  body.writeUInt32BE(2 ** 31 + 5, body.length - 24);
+  writeFileSync(idxPath, withChecksum(body));
+  writePack(dir, [bystander], { name: 'b' });
+  const loose = writeLoose(dir, 'blob', 'loose');
+  symlinkSync('00', join(dir, '00'));
+  const seen = [];
+  await failureOf(() => {
+    for (const { id } of openForTest(dir).scan()) seen.push(id);
+  });
+  expect(seen).toEqual([bystander.id, loose.id]);
+});
+
+test('an index that is repaired is used again', async () => {
+  for (const spoil of [(bytes) => flipped(bytes, (8 + 1024 + 5) * 8), (bytes) => bytes.subarray(0, 9)]) {
+    const dir = scratchDir();
+    const { idxPath } = writePack(dir, [root]);
+    const sound = readFileSync(idxPath);
+    writeFileSync(idxPath, spoil(sound));
+    const store = openForTest(dir);
+    expect((await failureOf(() => store.read(root.id))).code).toBe('CORRUPT');
+    writeFileSync(`${idxPath}.new`, sound);
+    renameSync(`${idxPath}.new`, idxPath);
+    expectObject(store.read(root.id), blob(root));
+  }
+});
+
+test('of two copies in one pack, the one that leads to no cycle is used', () => {
+  const again = { baseId: child.id, delta: delta(child.data.length, 36, [0, 36]), id: root.id };
+  const byRef = { ...child, base: undefined, baseId: root.id };
+  for (const entries of [
+    [root, byRef, again],
+    [again, byRef, root],
+  ]) {
+    const dir = scratchDir();
+    writePack(dir, entries);
+    expect(outcomes(dir, [root, child])).toEqual([]);
+  }
+});
+
+test('the objects below a damaged base do not each search for copies of their whole chain', async () => {
+  const dir = scratchDir();
+  const [first, ...rest] = blobChain(200);
+  writePack(dir, [{ ...first, stream: Buffer.alloc(20, 1) }, ...rest]);
+  const store = openForTest(dir);
+  const searches = vi.spyOn(store.reader.sources, 'baseCopies');
+  await failureOf(() => [...store.scan()]);
+  expect(searches.mock.calls.length).toBeLessThan(200 * 20);
 });

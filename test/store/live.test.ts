@@ -165,21 +165,31 @@ test('a flood of misses lists no folder and opens no file', async () => {
   expect([listings.mock.calls.length, opens.mock.calls.length]).toEqual([0, 0]);
 });
 
-test.runIf(isLinux)('an idle store lets go of a pack that was deleted', async () => {
-  const dir = packedRepository({ commits: 5 });
-  const [old] = packFiles(dir);
-  const target = (fd) => {
-    try {
-      return readlinkSync(`/proc/self/fd/${fd}`);
-    } catch {
-      return '';
+test.runIf(isLinux).each(['another', 'the same'])(
+  'an idle store lets go of a pack that gave way to one of %s name',
+  async (name) => {
+    const dir = packedRepository({ commits: 5 });
+    const [old] = packFiles(dir);
+    const target = (fd) => {
+      try {
+        return readlinkSync(`/proc/self/fd/${fd}`);
+      } catch {
+        return '';
+      }
+    };
+    const isHeld = () =>
+      (readFileSync('/proc/self/maps', 'latin1') + readdirSync('/proc/self/fd').map(target)).includes(
+        `${old} (deleted)`,
+      );
+    openForTest(objectsOf(dir)).read(git(dir, ['rev-parse', 'HEAD']));
+    if (name === 'another') {
+      addHistory(dir, { seed: 2, commits: 2 });
+      git(dir, ['repack', '-adq']);
+    } else {
+      writeFileSync(`${old}.new`, readFileSync(old));
+      renameSync(`${old}.new`, old);
     }
-  };
-  const isHeld = () =>
-    (readFileSync('/proc/self/maps', 'latin1') + readdirSync('/proc/self/fd').map(target)).includes(old);
-  openForTest(objectsOf(dir)).read(git(dir, ['rev-parse', 'HEAD']));
-  addHistory(dir, { seed: 2, commits: 2 });
-  git(dir, ['repack', '-adq']);
-  expect(isHeld()).toBe(true);
-  await vi.waitFor(() => expect(isHeld()).toBe(false), 10_000);
-});
+    expect(isHeld()).toBe(true);
+    await vi.waitFor(() => expect(isHeld()).toBe(false), 10_000);
+  },
+);

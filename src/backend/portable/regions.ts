@@ -42,7 +42,7 @@ let lastUsed: FileContents | undefined;
 
 export class FileContents implements Contents {
   readonly size: number;
-  private readonly identity: Stats;
+  readonly identity: Stats;
   private fd = -1;
 
   constructor(readonly path: string) {
@@ -122,10 +122,12 @@ export function contentsOf(id: number): Contents | undefined {
 export class PortableRegion implements Region {
   id: number = ++lastId;
   readonly size: number;
+  readonly stats: Stats | undefined;
   private bytes: Buffer | undefined;
 
   constructor(contents: Contents) {
     this.size = contents.size;
+    this.stats = contents instanceof FileContents ? contents.identity : undefined;
     table.set(this.id, contents);
     dropped.register(this, this.id, this);
   }

@@ -272,6 +272,5 @@ export class Lane {
       tour.fail(rank);
       if (made[at + 2] >= 0) slab.types[made[at + 2]] = TypeCode.None;
     }
-    pack?.index.file.assertIntact();
   }
 }

@@ -1,11 +1,12 @@
 // Each object of a store once, by walking every delta tree from its root.
+import { Op, OpList } from '../../backend/ops';
+import { orNothing } from '../../errors';
 import { typeCode, TypeCode, type ObjectType } from '../../object-type';
 import { DeltaForest, Parent } from '../../pack/delta-forest';
 import type { Pack } from '../../pack/pack';
 import { checksCrcs, checksHashes } from '../chain-loader';
 import type { Frame } from '../internal';
 import type { ObjectReader } from '../object-reader';
-import { orNothing } from '../pack-folder';
 import { checkChoice, checkInteger } from '../settings';
 import type { ScanOptions } from '../types';
 import type { BulkRun, Steps } from './run';
@@ -16,6 +17,7 @@ import { walk } from './walk';
 
 const TYPES: readonly ObjectType[] = ['commit', 'tree', 'blob', 'tag'];
 const ALL_TYPES = 0b11110;
+const CRC_LIST = 4096;
 
 export interface Selection {
   /** A bit for each type code. */
@@ -37,11 +39,28 @@ export function checkSelection({ types, shard }: ScanOptions): Selection {
   };
 }
 
-export function forestOf(pack: Pack): DeltaForest {
+/** With `distrusts`, an entry whose CRC is wrong counts as broken, whatever its header says. */
+export function forestOf(pack: Pack, distrusts = false): DeltaForest {
   const forest = new DeltaForest(pack.data, pack.order.offsets);
   forest.readHeaders(pack, 0, forest.count);
+  if (distrusts) breakAtWrongCrcs(pack, forest);
   forest.link();
   return forest;
+}
+
+function breakAtWrongCrcs({ index, order, data }: Pack, forest: DeltaForest): void {
+  const ops = new OpList();
+  for (let first = 0; first < forest.count; first += ops.count) {
+    ops.clear();
+    for (let rank = first; rank < forest.count && ops.count < CRC_LIST; rank++) {
+      ops.inspect(Op.Crc, data.region.id, order.offsets[rank], forest.end(rank) - order.offsets[rank]);
+    }
+    data.backend.run(ops);
+    for (let i = 0; i < ops.count; i++) {
+      if (ops.result(i) !== index.crcAt(order.positions[first + i]))
+        forest.parents[first + i] = Parent.Broken;
+    }
+  }
 }
 
 export function* scan(run: BulkRun, reader: ObjectReader, selection: Selection, frame: Frame): Steps<Slab> {
@@ -53,7 +72,10 @@ export function* scan(run: BulkRun, reader: ObjectReader, selection: Selection, 
 
   function* segments(): Generator<Segment, void, void> {
     for (const [number, pack] of packs.entries()) {
-      const forest = forestOf(pack);
+      // To pass over an entry is to trust its header. Where no CRC can vouch for that, single reads do.
+      const distrusts = settings.verify !== 'none' && types !== ALL_TYPES;
+      const forest = forestOf(pack, distrusts && pack.index.version > 1);
+      if (distrusts && pack.index.version === 1) forest.types.fill(TypeCode.None);
       const { positions } = pack.order;
       const wanted = pick(forest, positions, owned[number], types);
       if (shard.count > 1) dealer.deal(forest, wanted);
@@ -66,6 +88,7 @@ export function* scan(run: BulkRun, reader: ObjectReader, selection: Selection, 
         if (wanted[rank] === 1) unwalked.push(pack.index.ids.hex(positions[rank]));
         wanted[rank] = 0;
       }
+      pack.index.file.assertIntact();
       yield* new Tour(forest, wanted, pack).segments();
     }
   }

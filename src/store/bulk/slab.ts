@@ -97,6 +97,7 @@ export class Slab implements ObjectBatch {
       const from = ids.at(order.positions[tags[item]]) >>> 2;
       for (let i = 0; i < length; i++) idWords[item * length + i] = words[from + i];
     }
+    index.file.assertIntact();
   }
 
   /** Plans the hashing of the item that was placed last. */

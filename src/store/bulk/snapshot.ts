@@ -1,5 +1,5 @@
 // All that a store holds at one moment, with each object assigned to one of its copies.
-import { PacklensError } from '../../errors';
+import { orNothing, succeeds, type PacklensError } from '../../errors';
 import { compareIds } from '../../object-id';
 import { IdTable } from '../../pack-index/id-table';
 import type { Pack } from '../../pack/pack';
@@ -52,29 +52,24 @@ function survey(
   const packs: Pack[] = [];
   const unpacked: string[][] = [];
   let failure = sources.folders.find((folder) => folder.failure)?.failure;
-  const attempt = (action: () => void): PacklensError | undefined => {
-    try {
-      action();
-      return undefined;
-    } catch (error) {
-      if (!(error instanceof PacklensError)) throw error;
-      sources.suspect(error);
-      return error;
-    }
+  const suspect = (error: PacklensError): void => sources.suspect(error);
+  const hide = (error: PacklensError): void => {
+    suspect(error);
+    failure ??= error;
   };
   for (const pack of packsByName(sources)) {
-    const unlisted = attempt(() => pack.index.file.assertChecksum());
-    failure ??= unlisted;
-    if (unlisted) continue;
-    if (!attempt(() => pack.data)) packs.push(pack);
-    else
-      unpacked.push(Array.from({ length: pack.index.count }, (_, position) => pack.index.ids.hex(position)));
+    if (!succeeds(() => pack.index.file.assertChecksum(), hide)) continue;
+    if (succeeds(() => [pack.data, pack.order], suspect)) packs.push(pack);
+    else unpacked.push(orNothing(() => allIds(pack), hide) ?? []);
   }
-  for (const { objectsDir } of sources.folders) {
-    const unlisted = attempt(() => unpacked.push(looseIds(objectsDir, idLength)));
-    failure ??= unlisted;
-  }
+  for (const { objectsDir } of sources.folders) unpacked.push(looseIds(objectsDir, idLength, hide));
   return { packs, unpacked: unpacked.flat(), failure };
+}
+
+function allIds({ index }: Pack): string[] {
+  const ids = Array.from({ length: index.count }, (_, position) => index.ids.hex(position));
+  index.file.assertIntact();
+  return ids;
 }
 
 /** Even one pack may hold an object twice. */

@@ -88,7 +88,10 @@ class Counter {
   countFolder(folder: PackFolder): DirectoryCensus {
     const { settings } = this.store;
     const loose = { objects: 0, bytes: 0 };
-    for (const id of looseIds(folder.objectsDir, settings.idLength)) {
+    const fail = (error: Error): never => {
+      throw error;
+    };
+    for (const id of looseIds(folder.objectsDir, settings.idLength, fail)) {
       const copy = LooseObject.find(settings, folder.objectsDir, id);
       if (!copy) continue;
       const { type, size } = copy.info();

@@ -1,5 +1,5 @@
 // Checks everything in a store that can be checked, and goes on past each fault.
-import { isAbsent, PacklensError } from '../../errors';
+import { isAbsent, orNothing, type PacklensError } from '../../errors';
 import { TypeCode } from '../../object-type';
 import { IndexFile } from '../../pack-index/index-file';
 import { MultiPackIndex } from '../../pack-index/multi-pack-index';
@@ -16,7 +16,7 @@ import { CarefulReader, Detours, withId } from '../careful-reader';
 import type { Copy } from '../copy';
 import { DeltaChain } from '../delta-chain';
 import { listFolder, looseIds, LooseObject } from '../loose';
-import { multiPackIndexPaths, orNothing, type PackFolder } from '../pack-folder';
+import { multiPackIndexPaths, type PackFolder } from '../pack-folder';
 import type { Store } from '../store';
 
 export interface Verdict {
@@ -54,7 +54,10 @@ class Verifier {
       // Opened now, so that a repack cannot take them away later.
       for (const pack of sources.packs) orNothing(() => pack.data);
       const list = ({ objectsDir }: PackFolder): string[][] =>
-        (this.attempt(() => looseIds(objectsDir, settings.idLength)) ?? []).map((id) => [objectsDir, id]);
+        looseIds(objectsDir, settings.idLength, (error) => this.problems.push(error)).map((id) => [
+          objectsDir,
+          id,
+        ]);
       return { packs: packsByName(sources), loose: sources.folders.flatMap(list) };
     });
     for (const pack of packs) this.run.onEnd(pack.retain().release.bind(pack));
@@ -146,14 +149,10 @@ class Verifier {
 
   /** A file that is simply not there was optional, or has just been packed. */
   private attempt<T>(action: () => T, id?: string): T | undefined {
-    try {
-      return action();
-    } catch (error) {
-      if (!(error instanceof PacklensError)) throw error;
+    return orNothing(action, (error) => {
       if (!isAbsent(error))
         this.problems.push(id === undefined ? error : (withId(error, id) as PacklensError));
-      return undefined;
-    }
+    });
   }
 
   private advance(count: number): void {
