@@ -47,15 +47,19 @@ function planScan(subject) {
 
 async function planLargeDeltas({ bareGit, scale }) {
   const { count, size } = { ...LARGE_BLOBS, size: Math.ceil(LARGE_BLOBS.size * scale) };
+  const threads = 2;
   const gitDir = await generateLargeDeltas(bareGit, { count, size });
   return {
     note: `A generated delta tree of ${count} blobs of ${(size / MIB).toFixed(1)} MiB each, borrowed.`,
     maxRuns: 3,
     contenders: [
       everyObject(bareGit.at(gitDir)),
-      inProcess('packlens', { task: 'scan', gitDir, borrow: true }),
+      inProcess('packlens', { task: 'scan', gitDir, borrow: true, threads }),
     ],
-    checks: [peakMemory('packlens', MEMORY_BOUND_MIB)],
+    // The bound that docs/guarantees.md states for the full-size tree.
+    checks: [
+      peakMemory('packlens', Math.floor((2 * threads * (Math.log2(count) + 3) * LARGE_BLOBS.size) / MIB)),
+    ],
   };
 }
 
