@@ -13,20 +13,6 @@ import { type Named, type Requests, Verb } from './requests';
 /** A shorter run is done by single reads before a bulk read would be planned. */
 const SHORTEST_BULK_RUN = 32;
 
-/** A shorter run is over before V8 would optimize anything. */
-const SHORTEST_COMPILED_RUN = 1000;
-
-let isSparing = false;
-
-/**
- * The planner of a list has many branches that are first taken late, and each makes V8 compile again
- * all that it had inlined around them, on a core that the read needs. This process is ours to tune.
- */
-function compileSparingly(): void {
-  if (!isSparing) process.getBuiltinModule('node:v8').setFlagsFromString('--max-inlined-bytecode-size=30');
-  isSparing = true;
-}
-
 export class RunReader {
   private reader: BatchReader | undefined;
   private readonly idLength: number;
@@ -56,7 +42,6 @@ export class RunReader {
 
     let next = from;
     if (to - from >= SHORTEST_BULK_RUN) {
-      if (to - from >= SHORTEST_COMPILED_RUN) compileSparingly();
       const reader = (this.reader ??= this.context.store.batchReader());
       this.readInfo(reader, this.select(from, to, filter ? undefined : Verb.Info));
       let wanted = this.select(from, to, Verb.Contents);
