@@ -54,8 +54,8 @@ export function loadAddon(): { addon: Addon; path: string } {
       const addon = module.exports;
       // Electron loads the addon but refuses external buffers.
       const probe = addon.allocate(1);
-      addon.view(probe);
-      addon.release(probe);
+      // The first buffer that a process detaches makes V8 discard its optimized code, so let it be now.
+      addon.release(probe, addon.view(probe));
       return { addon, path };
     } catch (error) {
       failures.push(`${path} cannot be loaded: ${(error as Error).message}`);

@@ -126,10 +126,11 @@ export class BaseWindow {
 
   /** Makes a record, whose bytes the caller must fill in and then `settle`. */
   add(key: number, type: TypeCode, length: number, base: number): number {
-    if (this.headOffset + length >= this.capacity) {
-      this.head += this.capacity - this.headOffset;
-      this.headOffset = 0;
-    }
+    // What does not fit before the ring's end starts over at its beginning.
+    const { headOffset } = this;
+    const toEnd = this.capacity - headOffset;
+    this.head += length < toEnd ? 0 : toEnd;
+    this.headOffset = length < toEnd ? headOffset : 0;
     const { doubles, words } = this;
     const record = this.added++ & this.mask;
     const bucket = this.bucketOf(key);
@@ -181,7 +182,8 @@ export class BaseWindow {
   /** The lowest position among the newest `share` of both the bytes and the records. */
   private oldestWithin(share: number): number {
     const oldest = this.added - Math.floor((this.mask + 1) * share);
-    return Math.max(1, this.head - this.capacity * share, oldest > 0 ? this.position(oldest & this.mask) : 0);
+    const position = this.position(oldest & this.mask);
+    return Math.max(1, this.head - this.capacity * share, oldest > 0 ? position : 0);
   }
 
   private bucketOf(key: number): number {

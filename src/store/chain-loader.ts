@@ -19,7 +19,9 @@ export const enum Refusal {
 const enum Link {
   Offset,
   Record,
-  DataOffset,
+  /** Where its bytes are: in the window if it has a record, and else in the pack. */
+  From,
+  Size,
   Length,
   Type,
   Base,
@@ -50,7 +52,7 @@ export class Loading {
   readonly ops: OpList = new OpList();
   bytes = 0;
   /** For each operation that matters: its index, its record, and the size or CRC to expect. */
-  private readonly notes: number[] = [];
+  private readonly notes: number[] = [NaN];
   private noted = 0;
 
   note(op: number, record: number, expected: number): void {
@@ -81,8 +83,12 @@ export class Loading {
 
 /** Chains as runs of records, each from an object's own entry down to a whole object. */
 export class Chains {
-  records: Int32Array = new Int32Array(256);
+  records: Int32Array;
   end = 0;
+
+  constructor(capacity: number) {
+    this.records = new Int32Array(capacity);
+  }
 
   reserve(count: number): void {
     if (this.end + count <= this.records.length) return;
@@ -95,7 +101,7 @@ export class Chains {
 export class ChainLoader {
   /** The number of deltas in the chain that was last loaded. */
   depth = 0;
-  private links: Float64Array = new Float64Array(64 * Link.Count);
+  private links: Float64Array = new Float64Array(256 * Link.Count);
   /** What the traced chain would add to the window. */
   private newBytes = 0;
   private newRecords = 0;
@@ -127,10 +133,9 @@ export class ChainLoader {
     count = this.collapse(pack, records, end, count, loading);
     for (let i = 0; i < count; i++) {
       const record = records[end + i];
-      if (record < 0) records[end + i] = this.inflate(pack, i * Link.Count, loading);
-      else if (this.window.position(record) < this.window.fadingBelow) {
-        records[end + i] = this.renew(pack, i * Link.Count, record, loading);
-      }
+      const isMissing = record < 0;
+      const isFading = !isMissing && this.window.position(record) < this.window.fadingBelow;
+      if (isMissing || isFading) records[end + i] = this.admit(pack, i * Link.Count, loading);
     }
     chains.end += count;
     return count;
@@ -181,32 +186,36 @@ export class ChainLoader {
       const record = window.find(key + offset);
       let type: TypeCode;
       let base: number;
-      links[at + Link.Offset] = offset;
-      links[at + Link.Record] = record;
+      let length: number;
+      let isNeeded = true;
       if (record >= 0) {
         type = window.type(record);
         base = window.base(record);
+        length = window.length(record);
+        isNeeded = window.position(record) < window.fadingBelow;
+        links[at + Link.From] = window.offset(record);
+        links[at + Link.Size] = window.size(record);
         settings.counters.baseCacheHits++;
-        if (window.position(record) < window.fadingBelow) this.need(window.length(record));
       } else {
         pack.readEntry(offset, entry);
-        if (entry.length > settings.maxObjectSize || (wantsCrc && !pack.extentAt(offset))) break;
-        links[at + Link.DataOffset] = entry.dataOffset;
-        links[at + Link.Length] = entry.length;
-        links[at + Link.Type] = type = entry.type;
-        links[at + Link.Base] = base = isDelta(type) ? entry.baseOffset : 0;
-        this.need(entry.length);
+        ({ type, length } = entry);
+        if (length > settings.maxObjectSize || (wantsCrc && !pack.extentAt(offset))) break;
+        base = isDelta(type) ? entry.baseOffset : 0;
+        links[at + Link.From] = entry.dataOffset;
+        links[at + Link.Size] = isDelta(type) ? FROM_RESULT : length;
       }
+      links[at + Link.Offset] = offset;
+      links[at + Link.Record] = record;
+      links[at + Link.Length] = length;
+      links[at + Link.Type] = type;
+      links[at + Link.Base] = base;
+      this.newRecords += isNeeded ? 1 : 0;
+      this.newBytes += isNeeded ? length : 0;
       if (!isDelta(type)) return (this.depth = count + base) <= maxDepth ? count + 1 : Refusal.Unusual;
       if (base < 0) break;
       offset = base;
     }
     return Refusal.Unusual;
-  }
-
-  private need(length: number): void {
-    this.newRecords++;
-    this.newBytes += length;
   }
 
   /**
@@ -241,49 +250,41 @@ export class ChainLoader {
     return top + 1;
   }
 
-  private inflate(pack: Pack, at: number, loading: Loading): number {
+  /**
+   * Gives a link a new record. Its bytes are inflated from the pack or, if it has a record that is
+   * fading, copied from there, so that what the window loses is what was least used. One path serves
+   * both: a branch that is first taken late makes V8 compile all this again.
+   */
+  private admit(pack: Pack, at: number, loading: Loading): number {
     const { window, links } = this;
     const { key, region, end } = pack.data;
     const offset = links[at + Link.Offset];
-    const from = links[at + Link.DataOffset];
+    const from = links[at + Link.From];
     const length = links[at + Link.Length];
     const type: TypeCode = links[at + Link.Type];
     const record = window.add(key + offset, type, length, links[at + Link.Base]);
-    const op = isDelta(type) ? Op.InflateDelta : Op.Inflate;
-    const index = loading.ops.add(
-      op,
-      region.id,
+    const isNew = links[at + Link.Record] < 0;
+    const inflate = isDelta(type) ? Op.InflateDelta : Op.Inflate;
+    const { id } = window.region;
+    const op = loading.ops.add(
+      isNew ? inflate : Op.Copy,
+      isNew ? region.id : id,
       from,
-      end - from,
-      window.region.id,
+      isNew ? end - from : length,
+      id,
       window.offset(record),
       length,
     );
-    loading.note(index, record, isDelta(type) ? FROM_RESULT : length);
+    loading.note(op, record, links[at + Link.Size]);
+    if (!isNew) return record;
+
     loading.bytes += length;
     this.settings.counters.countInflated(length);
-
     const extent = checksCrcs(this.settings, pack) ? pack.extentAt(offset) : undefined;
     if (extent) {
       const crc = loading.ops.inspect(Op.Crc, region.id, offset, extent.length);
       loading.note(crc, ~record, pack.index.crcAt(extent.position));
     }
-    return record;
-  }
-
-  /** Copies a record that is in use to the head, so that what is lost is what was least used. */
-  private renew(pack: Pack, at: number, old: number, loading: Loading): number {
-    const { window } = this;
-    const { id } = window.region;
-    const length = window.length(old);
-    const record = window.add(
-      pack.data.key + this.links[at + Link.Offset],
-      window.type(old),
-      length,
-      window.base(old),
-    );
-    const op = loading.ops.add(Op.Copy, id, window.offset(old), length, id, window.offset(record), length);
-    loading.note(op, record, window.size(old));
     return record;
   }
 

@@ -21,7 +21,7 @@ export class QuickReader {
   private loader: ChainLoader | undefined;
   private budget = 0;
   private lent: Buffer | undefined;
-  private readonly chains = new Chains();
+  private readonly chains = new Chains(256);
   private readonly loading = new Loading();
   private readonly ops = new OpList();
   private readonly entry = new EntryHeader();

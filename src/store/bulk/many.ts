@@ -25,7 +25,7 @@ class Round {
   /** The index of its first request in the list. */
   first = 0;
   count = 0;
-  readonly chains = new Chains();
+  readonly chains = new Chains(ROUND_LINKS / 4);
   /** Request `i` has the records from `bounds[i]` to `bounds[i + 1]`: none if it is not delivered. */
   readonly bounds = new Int32Array(ROUND_REQUESTS + 1);
   readonly depths = new Int32Array(ROUND_REQUESTS);
@@ -39,7 +39,7 @@ export class ManyReader {
   /** Of the slab being filled: the record of each item, and by a record's low bits, its likely item. */
   private readonly itemRecords = new Int32Array(ROUND_REQUESTS);
   private readonly placed = new Int32Array(PLACED_SLOTS);
-  private readonly spareLoadings: Loading[] = [];
+  private readonly spareLoadings: Loading[] = [new Loading()];
 
   private readonly sources: Sources;
 
@@ -110,8 +110,8 @@ export class ManyReader {
     for (; request < limit && chains.end < ROUND_LINKS; request++) {
       if (finder.find(ids, (first + request) * run.settings.idLength)) {
         // A chain that even an empty round has no room for is left to single reads.
-        if (loader.load(finder.pack, finder.offset, chains, loading) === Refusal.NoRoom && chains.end > 0)
-          break;
+        const isEmpty = chains.end === 0;
+        if (loader.load(finder.pack, finder.offset, chains, loading) === Refusal.NoRoom && !isEmpty) break;
         round.depths[request] = loader.depth;
         round.hashed[request] = Number(checksHashes(run.settings, finder.pack));
       }
