@@ -19,7 +19,7 @@ test('the tarball holds the bundles, the addon and its sources, and nothing that
     .stdout.trim()
     .replaceAll(/^package\//gm, '')
     .split('\n');
-  expect(files.filter((file) => !/^(docs|native)\/|^README\.md$/.test(file)).sort()).toEqual([
+  expect(files.filter((file) => !/^(docs|examples|native)\/|^README\.md$/.test(file)).sort()).toEqual([
     'LICENSE',
     'dist/addon.gyp',
     'dist/cli.js',

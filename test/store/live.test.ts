@@ -31,7 +31,7 @@ import { blobChain, objectId, writeLoose, writePack } from '../support/pack-writ
 import { shuffled } from '../support/random';
 
 const CHURN = `
-  for round in 1 2 3 4; do
+  for round in $(seq 20); do
     echo $round >file; "$0" add file; "$0" commit -qm "round $round"
     "$0" -c fetch.unpackLimit=1 fetch -q "$1" +r$round:fetched
     "$0" multi-pack-index write
@@ -41,8 +41,8 @@ const CHURN = `
   done`;
 
 test('no read misses or errs through commit, fetch, gc, geometric repack, multi-pack-index and pack-refs', async () => {
-  const remote = packedRepository({ seed: 9, commits: 12, lines: 10 });
-  for (const round of [1, 2, 3, 4]) git(remote, ['branch', `r${round}`, `b9~${8 - 2 * round}`]);
+  const remote = packedRepository({ seed: 9, commits: 42, lines: 10 });
+  for (let round = 1; round <= 20; round++) git(remote, ['branch', `r${round}`, `b9~${40 - 2 * round}`]);
   const dir = packedRepository({ commits: 15, lines: 20 });
   commitFiles(dir, { loose: 'loose at first' });
   const expected = objectsByGit(dir);
