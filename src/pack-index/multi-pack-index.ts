@@ -22,7 +22,7 @@ const HEADER_BYTES = 12;
 const CHUNK_ROW_BYTES = 12;
 
 export const SINGLE_FILE = 'multi-pack-index';
-export const CHAIN_FILE = 'multi-pack-index.d/multi-pack-index-chain';
+const CHAIN_FILE = 'multi-pack-index.d/multi-pack-index-chain';
 
 interface Chunk {
   at: number;

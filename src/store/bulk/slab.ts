@@ -9,7 +9,7 @@ import { MAX_HEADER_BYTES, writeHeader } from '../object-header';
 import type { Settings } from '../settings';
 
 /** Small enough that a result is still in the processor's cache when it serves as a base. */
-export const SLAB_BYTES = 1 << 20;
+const SLAB_BYTES = 1 << 20;
 const MAX_ITEMS = 2048;
 /** What hashing an item takes from the end of the slab: its header, then its digest. */
 const NOTE_BYTES = MAX_HEADER_BYTES + 32;
