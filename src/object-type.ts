@@ -11,14 +11,15 @@ export const enum TypeCode {
   RefDelta = 7,
 }
 
-const NAMES: readonly ObjectType[] = ['commit', 'tree', 'blob', 'tag'];
+/** In the order of their codes. @internal */
+export const OBJECT_TYPES: readonly ObjectType[] = ['commit', 'tree', 'blob', 'tag'];
 
 /** The name of one of the four object types. @internal */
 export function typeName(code: TypeCode): ObjectType {
-  return NAMES[code - 1];
+  return OBJECT_TYPES[code - 1];
 }
 
 /** The code of a type's name, or `None` if it names no type. @internal */
 export function typeCode(name: string): TypeCode {
-  return NAMES.indexOf(name as ObjectType) + 1;
+  return OBJECT_TYPES.indexOf(name as ObjectType) + 1;
 }

@@ -15,7 +15,7 @@ export function uint64At(bytes: Uint8Array, at: number): number {
 /** In a 32-bit offset, marks the rest as a row in a table of 64-bit offsets. */
 export const LARGE_OFFSET_FLAG = 2 ** 31;
 
-/** The number by which .rev and multi-pack-index files name their hash. */
+/** The number by which .rev, multi-pack-index and commit-graph files name their hash. */
 export function hashVersion(idLength: number): number {
   return idLength === 20 ? 1 : 2;
 }

@@ -11,6 +11,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileError, ioError } from '../errors';
 import { isHex } from '../object-id';
+import { readChunkTable, type Chunk } from './chunk-table';
 import { hashVersion, LARGE_OFFSET_FLAG, uint32At, uint64At, type IndexFile } from './index-file';
 import { FANOUT_BYTES, fanoutCount, SortedIds } from './sorted-ids';
 
@@ -19,30 +20,9 @@ const HASH_VERSION_AT = 5;
 const CHUNK_COUNT_AT = 6;
 const PACK_COUNT_AT = 8;
 const HEADER_BYTES = 12;
-const CHUNK_ROW_BYTES = 12;
 
 export const SINGLE_FILE = 'multi-pack-index';
 const CHAIN_FILE = 'multi-pack-index.d/multi-pack-index-chain';
-
-interface Chunk {
-  at: number;
-  size: number;
-}
-
-function readChunks(file: IndexFile): Map<string, Chunk> {
-  const { bytes } = file;
-  const tableEnd = HEADER_BYTES + bytes[CHUNK_COUNT_AT] * CHUNK_ROW_BYTES;
-  if (tableEnd + CHUNK_ROW_BYTES > file.checksumAt) throw file.corrupt('ends inside its table of chunks');
-  const chunks = new Map<string, Chunk>();
-  for (let row = HEADER_BYTES; row < tableEnd; row += CHUNK_ROW_BYTES) {
-    const at = uint64At(bytes, row + 4);
-    const end = uint64At(bytes, row + CHUNK_ROW_BYTES + 4);
-    if (at < tableEnd || end < at || end > file.checksumAt)
-      throw file.corrupt('a chunk lies outside it', row);
-    chunks.set(bytes.toString('latin1', row, row + 4), { at, size: end - at });
-  }
-  return chunks;
-}
 
 export class MultiPackIndex {
   readonly ids: SortedIds;
@@ -62,7 +42,8 @@ export class MultiPackIndex {
     if (bytes[HASH_VERSION_AT] !== hashVersion(idLength))
       throw file.corrupt('uses another hash', HASH_VERSION_AT);
 
-    const chunks = readChunks(file);
+    const chunks = readChunkTable(bytes, HEADER_BYTES, bytes[CHUNK_COUNT_AT], file.checksumAt);
+    if (!(chunks instanceof Map)) throw file.corrupt(chunks.fault, chunks.offset);
     const required = (name: string, size?: number): Chunk => {
       const chunk = chunks.get(name);
       if (!chunk) throw file.corrupt(`has no ${name} chunk`);

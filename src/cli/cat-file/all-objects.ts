@@ -1,6 +1,6 @@
 // `--batch-all-objects`. It reads no input, and as in git it ignores replace refs.
 import { copyId } from '../../object-id';
-import { type ObjectType, TypeCode, typeName } from '../../object-type';
+import { OBJECT_TYPES, type ObjectType, typeCode, TypeCode } from '../../object-type';
 import type { InfoBatch, InternalStore, ObjectBatch } from '../../store/internal';
 import { stdout } from '../output';
 import { excludes, type Filter } from './filter';
@@ -64,8 +64,7 @@ function answerContents(batch: ObjectBatch, idLength: number, replies: Replies):
 }
 
 function typesPassing(filter: Filter): ObjectType[] {
-  const types = [TypeCode.Commit, TypeCode.Tree, TypeCode.Blob, TypeCode.Tag];
-  return types.filter((type) => !excludes(filter, type, 0)).map(typeName);
+  return OBJECT_TYPES.filter((type) => !excludes(filter, typeCode(type), 0));
 }
 
 /** In id order. An object whose type takes a single read to learn is kept, and judged when it is answered. */

@@ -1,7 +1,7 @@
 // Each object of a store once, by walking every delta tree from its root.
 import { Op, OpList } from '../../backend/ops';
 import { orNothing } from '../../errors';
-import { typeCode, TypeCode, type ObjectType } from '../../object-type';
+import { OBJECT_TYPES, typeCode, TypeCode } from '../../object-type';
 import { DeltaForest, Parent } from '../../pack/delta-forest';
 import type { Pack } from '../../pack/pack';
 import { checksCrcs, checksHashes } from '../chain-loader';
@@ -15,7 +15,6 @@ import { takeSnapshot } from './snapshot';
 import { Tour, type Segment } from './tour';
 import { walk } from './walk';
 
-const TYPES: readonly ObjectType[] = ['commit', 'tree', 'blob', 'tag'];
 const ALL_TYPES = 0b11110;
 const CRC_LIST = 4096;
 
@@ -31,8 +30,8 @@ export function checkSelection({ types, shard }: ScanOptions): Selection {
   }
   const count = shard === undefined ? 1 : checkInteger('shard.count', shard?.count, 1, 2 ** 20);
   return {
-    types: (types ?? TYPES).reduce(
-      (bits, type) => bits | (1 << typeCode(checkChoice('types', type, TYPES))),
+    types: (types ?? OBJECT_TYPES).reduce(
+      (bits, type) => bits | (1 << typeCode(checkChoice('types', type, OBJECT_TYPES))),
       0,
     ),
     shard: { count, index: shard === undefined ? 0 : checkInteger('shard.index', shard.index, 0, count - 1) },

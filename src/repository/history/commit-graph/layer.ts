@@ -13,11 +13,12 @@
 //
 // A position counts commits from the bottom of the chain of graphs.
 import { compareIds, type HashAlgorithm, idLength } from '../../../object-id';
+import { readChunkTable } from '../../../pack-index/chunk-table';
+import { hashVersion } from '../../../pack-index/index-file';
+import { FANOUT_BYTES } from '../../../pack-index/sorted-ids';
 import { ChangedPaths } from './bloom';
 
 const HEADER_BYTES = 8;
-const TABLE_ROW_BYTES = 12;
-const FANOUT_BYTES = 256 * 4;
 const LINK_BYTES = 16;
 const FILTER_HEADER_BYTES = 12;
 const MAX_PROBES = 64;
@@ -149,18 +150,10 @@ export class GraphLayer {
 function readChunks(file: Buffer, algorithm: HashAlgorithm): Map<string, Buffer> | undefined {
   const end = file.length - idLength(algorithm);
   if (end < HEADER_BYTES || file.toString('latin1', 0, 4) !== 'CGPH') return undefined;
-  if (file[4] !== 1 || file[5] !== (algorithm === 'sha1' ? 1 : 2)) return undefined;
-  const tableEnd = HEADER_BYTES + (file[6] + 1) * TABLE_ROW_BYTES;
-  if (tableEnd > end) return undefined;
+  if (file[4] !== 1 || file[5] !== hashVersion(idLength(algorithm))) return undefined;
+  const table = readChunkTable(file, HEADER_BYTES, file[6], end);
+  if (!(table instanceof Map)) return undefined;
   const hash = process.getBuiltinModule('node:crypto').createHash(algorithm);
   if (!hash.update(file.subarray(0, end)).digest().equals(file.subarray(end))) return undefined;
-
-  const chunks = new Map<string, Buffer>();
-  for (let row = HEADER_BYTES; row + TABLE_ROW_BYTES < tableEnd; row += TABLE_ROW_BYTES) {
-    const start = Number(file.readBigUInt64BE(row + 4));
-    const next = Number(file.readBigUInt64BE(row + TABLE_ROW_BYTES + 4));
-    if (start < tableEnd || next < start || next > end) return undefined;
-    chunks.set(file.toString('latin1', row, row + 4), file.subarray(start, next));
-  }
-  return chunks;
+  return new Map([...table].map(([name, { at, size }]) => [name, file.subarray(at, at + size)]));
 }
