@@ -13,8 +13,6 @@
 namespace packlens {
 namespace {
 
-constexpr size_t kPeekBytes = 64;
-
 void require(bool condition, const char* message) {
   if (!condition) throw std::invalid_argument(message);
 }
@@ -208,6 +206,7 @@ napi_value submit(Call& call) {
   const size_t count = call.size(2);
   auto task = std::make_shared<Task>();
   task->batch.load(call.fields(1, count), count, call.state.regions.items, {});
+  task->thread = call.size(3);
   pool.submit(task);
   return call.number(call.state.tasks.add(std::move(task)));
 }
@@ -215,7 +214,9 @@ napi_value submit(Call& call) {
 napi_value finish(Call& call) {
   Pool& pool = *call.state.pools.at(call.size(0));
   const std::shared_ptr<Task> task = call.state.tasks.take(call.size(1));
+  require(call.state.numbers, "packlens addon: not connected");
   pool.wait(*task, call.state.bench);
+  call.state.numbers[0] = static_cast<double>(task->thread);
   return call.number(task->batch.finish(call.fields(2, task->batch.count())));
 }
 
@@ -317,7 +318,7 @@ NAPI_MODULE_INIT() {
       {"run", enter<run, 3>},
       {"openPool", enter<open_pool, 1>},
       {"closePool", enter<close_pool, 1>},
-      {"submit", enter<submit, 3>},
+      {"submit", enter<submit, 4>},
       {"finish", enter<finish, 3>},
       {"abandon", enter<abandon, 1>},
       {"whenDone", enter<when_done, 2>},

@@ -9,9 +9,6 @@
 namespace packlens {
 namespace {
 
-// `TRUSTED_SIZE` in src/backend/ops.ts.
-constexpr Result kTrustedSize = 1 << 20;
-
 // Finds the range that three fields name: region, offset and length.
 bool locate(const double* fields, const RegionTable& regions, Space caller, size_t& number, Space& range) {
   size_t offset, length;
@@ -25,6 +22,49 @@ bool locate(const double* fields, const RegionTable& regions, Space caller, size
     return false;
   range = {whole.data + offset, length};
   return true;
+}
+
+Result gather(Bytes source, Bytes offsets, Space target) {
+  constexpr size_t kLookAhead = 16;
+  const size_t count = offsets.size / sizeof(double);
+  if (target.size != count * kPeekBytes) return kWrongSize;
+  const auto offset_of = [&](size_t i) {
+    size_t offset;
+    return to_size(value_at<double>(offsets.data + i * sizeof(double)), source.size, offset) ? offset
+                                                                                             : source.size;
+  };
+  for (size_t i = 0; i < count; i++) {
+    if (i + kLookAhead < count) {
+      const size_t later = offset_of(i + kLookAhead);
+      __builtin_prefetch(source.data + later);
+      __builtin_prefetch(source.data + std::min(later + kPeekBytes - 1, source.size));
+    }
+    const size_t offset = offset_of(i);
+    uint8_t* const head = target.data + i * kPeekBytes;
+    if (source.size - offset >= kPeekBytes) {
+      std::memmove(head, source.data + offset, kPeekBytes);
+    } else {
+      std::memset(head, 0, kPeekBytes);
+      if (offset < source.size) std::memmove(head, source.data + offset, source.size - offset);
+    }
+  }
+  return 0;
+}
+
+Result walk(Bytes pack, Workbench& bench, Space block) {
+  const std::vector<Bytes>& links = bench.links;
+  const Items items(bench.first_target);
+  if (links.size() < 3 || !items.valid()) return kUnreadable;
+  const Frame frame(links[1], items.id_length());
+  if (!frame.valid()) return kUnreadable;
+  return bench.walker.walk({pack, links[0], links[2], frame, items, block}, links.data() + 3,
+                           links.data() + links.size(), bench.inflater);
+}
+
+Result label(Bytes table, Bytes steps, Space block) {
+  const Items items({const_cast<uint8_t*>(table.data), table.size});  // it is only read
+  const Frame frame(steps, items.id_length());
+  return items.valid() && frame.valid() ? frame.label(items, block) : kUnreadable;
 }
 
 }  // namespace
@@ -63,13 +103,8 @@ Result Batch::perform(const Step& step, Workbench& bench) {
   switch (step.op) {
     case Op::kInflate:
       return bench.inflater.whole(step.source, step.target);
-    case Op::kInflateDelta: {
-      const Result consumed = bench.inflater.whole(step.source, step.target);
-      if (consumed < 0) return consumed;
-      const Bytes delta{step.target.data, step.target.size};
-      const Result size = claimed_result_size(delta);
-      return size > kTrustedSize ? checked_result_size(delta) : size;
-    }
+    case Op::kInflateDelta:
+      return inflate_delta(bench.inflater, step.source, step.target);
     case Op::kInflateStart:
       return bench.inflater.prefix(step.source, step.target);
     case Op::kPeekDelta: {
@@ -84,6 +119,7 @@ Result Batch::perform(const Step& step, Workbench& bench) {
       return result;
     }
     case Op::kLink:
+      if (bench.links.empty()) bench.first_target = step.target;
       bench.links.push_back(step.source);
       return 0;
     case Op::kApply:
@@ -94,6 +130,12 @@ Result Batch::perform(const Step& step, Workbench& bench) {
       return 0;
     case Op::kCrc:
       return crc32_of(step.source);
+    case Op::kGather:
+      return bench.links.size() == 1 ? gather(step.source, bench.links[0], step.target) : kUnreadable;
+    case Op::kWalk:
+      return walk(step.source, bench, step.target);
+    case Op::kLabel:
+      return bench.links.size() == 1 ? label(step.source, bench.links[0], step.target) : kUnreadable;
     case Op::kHash:
       bench.links.push_back(step.source);
       return hash_of(bench.links, step.target);
@@ -109,7 +151,7 @@ void Batch::run(Workbench& bench, const std::atomic<bool>* cancelled) {
     // Sources are scattered, so nearly each one would be a cache miss.
     if (i + 4 < steps_.size()) __builtin_prefetch(steps_[i + 4].source.data);
     Step& step = steps_[i];
-    const bool uses_links = step.op == Op::kApply || step.op == Op::kHash;
+    const bool uses_links = step.op == Op::kApply || step.op >= Op::kGather;
     if (uses_links && links_failure) {
       step.result = links_failure;
     } else if (step.result != kUnreadable) {

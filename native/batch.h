@@ -5,9 +5,8 @@
 #include <memory>
 #include <vector>
 
-#include "delta.h"
-#include "inflate.h"
 #include "region.h"
+#include "walk.h"
 
 namespace packlens {
 
@@ -23,7 +22,20 @@ enum Field {
   kFields
 };
 
-enum class Op { kInflate, kInflateDelta, kInflateStart, kPeekDelta, kLink, kApply, kCopy, kCrc, kHash };
+enum class Op {
+  kInflate,
+  kInflateDelta,
+  kInflateStart,
+  kPeekDelta,
+  kLink,
+  kApply,
+  kCopy,
+  kCrc,
+  kGather,
+  kWalk,
+  kLabel,
+  kHash
+};
 
 // Indexed by a region's number. Number 0 stands for the caller's own buffer.
 using RegionTable = std::vector<std::shared_ptr<Region>>;
@@ -32,16 +44,10 @@ using RegionTable = std::vector<std::shared_ptr<Region>>;
 struct Workbench {
   Inflater inflater;
   Patcher patcher;
+  Walker walker;
   std::vector<Bytes> links;
+  Space first_target;  // that of the first link
 };
-
-// Whether `value` is a whole number in `0..=limit`.
-inline bool to_size(double value, size_t limit, size_t& size) {
-  if (!(value >= 0 && value <= static_cast<double>(kMaxSafeInteger))) return false;
-  const auto whole = static_cast<int64_t>(value);
-  size = static_cast<size_t>(whole);
-  return static_cast<double>(whole) == value && static_cast<uint64_t>(whole) <= limit;
-}
 
 class Batch {
  public:

@@ -17,9 +17,16 @@ struct Space {
   size_t size = 0;
 };
 
+// Reads a value that need not be aligned.
+template <typename T>
+T value_at(const uint8_t* bytes) {
+  T value;
+  std::memcpy(&value, bytes, sizeof value);
+  return value;
+}
+
 inline uint64_t little_endian_at(const uint8_t* bytes) {
-  uint64_t word;
-  std::memcpy(&word, bytes, sizeof word);
+  auto word = value_at<uint64_t>(bytes);
 #if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
   word = __builtin_bswap64(word);
 #endif
@@ -40,7 +47,18 @@ enum Failure : Result {
   kCancelled = -7,
 };
 
+// `PEEK_BYTES` in src/backend/backend.ts.
+constexpr size_t kPeekBytes = 64;
+
 // The largest integer that JavaScript can be told exactly.
 constexpr uint64_t kMaxSafeInteger = (uint64_t{1} << 53) - 1;
+
+// Whether `value` is a whole number in `0..=limit`.
+inline bool to_size(double value, size_t limit, size_t& size) {
+  if (!(value >= 0 && value <= static_cast<double>(kMaxSafeInteger))) return false;
+  const auto whole = static_cast<int64_t>(value);
+  size = static_cast<size_t>(whole);
+  return static_cast<double>(whole) == value && static_cast<uint64_t>(whole) <= limit;
+}
 
 }  // namespace packlens

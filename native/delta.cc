@@ -12,8 +12,8 @@ constexpr size_t kBytesPerPiece = 512;
 
 constexpr size_t kMaxShortCopy = 1024;
 
-// Scratch beyond this is given back after each chain.
-constexpr size_t kKeptScratch = 8 << 20;
+// `TRUSTED_SIZE` in src/backend/ops.ts.
+constexpr Result kTrustedSize = 1 << 20;
 
 // What follows each copy opcode. Unless it leaves out a zero byte in the midst of a number, the two
 // numbers are packed, and can be taken with no branch to mispredict.
@@ -141,15 +141,15 @@ Result checked_result_size(Bytes delta) {
   return sound ? static_cast<Result>(reader.result_size) : kBadDelta;
 }
 
-template <typename T>
-T* Patcher::Block<T>::reserve(size_t count) {
-  if (count >= capacity) {
-    capacity = 0;
-    items.reset();
-    items.reset(new T[count + count / 8 + 1]);
-    capacity = count + count / 8 + 1;
-  }
-  return items.get();
+Result inflate_delta(Inflater& inflater, Bytes stream, Space delta) {
+  const Result consumed = inflater.whole(stream, delta);
+  if (consumed < 0) return consumed;
+  const Result size = claimed_result_size({delta.data, delta.size});
+  return size > kTrustedSize ? checked_result_size({delta.data, delta.size}) : size;
+}
+
+Result apply_delta(Bytes base, Bytes delta, Space out) {
+  return patch(base, Reader(delta), out) ? Result{0} : kBadDelta;
 }
 
 // Moves the pieces one level down, through the delta whose result has `size` bytes. What the delta
@@ -195,7 +195,7 @@ bool Patcher::expand(Bytes& object, const std::vector<Bytes>& deltas, size_t fir
     const Reader reader(deltas[level]);
     // A size that is only claimed may take no new memory.
     auto& buffer = buffers_[level & 1];
-    if (reader.result_size >= buffer.capacity && checked_result_size(deltas[level]) < 0) return false;
+    if (reader.result_size >= buffer.capacity() && checked_result_size(deltas[level]) < 0) return false;
     const Space result{buffer.reserve(reader.result_size), reader.result_size};
     if (!patch(object, reader, result)) return false;
     object = {result.data, result.size};
@@ -207,7 +207,7 @@ bool Patcher::expand(Bytes& object, const std::vector<Bytes>& deltas, size_t fir
 // result is written once. When the pieces have become too many for that to pay, the rest of the
 // chain is expanded from the bottom.
 Result Patcher::apply(Bytes base, const std::vector<Bytes>& deltas, Space out) {
-  if (deltas.size() == 1) return patch(base, Reader(deltas[0]), out) ? Result{0} : kBadDelta;
+  if (deltas.size() == 1) return apply_delta(base, deltas[0], out);
 
   // The deltas lie all over a large window. Asking for them together overlaps the waits.
   for (const Bytes& delta : deltas) {
@@ -229,9 +229,7 @@ Result Patcher::apply(Bytes base, const std::vector<Bytes>& deltas, Space out) {
     for (const Piece& piece : pieces_)
       std::memmove(out.data + piece.to, base.data + piece.from, piece.length);
   }
-  for (auto& buffer : buffers_) {
-    if (buffer.capacity > kKeptScratch) buffer = {};
-  }
+  for (auto& buffer : buffers_) buffer.trim();
   return sound ? Result{0} : kBadDelta;
 }
 

@@ -1,10 +1,10 @@
 // git's delta format. src/backend/delta-reader.ts gives the byte layout.
 #pragma once
 
-#include <memory>
 #include <vector>
 
-#include "bytes.h"
+#include "inflate.h"
+#include "scratch.h"
 
 namespace packlens {
 
@@ -16,6 +16,12 @@ Result claimed_result_size(Bytes delta);
 
 // The result size, after checking that the instructions stay in their bounds and add up to it.
 Result checked_result_size(Bytes delta);
+
+// Inflates a delta, which must fill `delta`. Gives its result size, checked if that is large.
+Result inflate_delta(Inflater& inflater, Bytes stream, Space delta);
+
+// Applies one delta, whose result must fill `out`.
+Result apply_delta(Bytes base, Bytes delta, Space out);
 
 // Applies chains of deltas. It trusts no earlier check.
 class Patcher {
@@ -33,20 +39,13 @@ class Patcher {
   struct Piece {
     size_t from, length, to;
   };
-  // Grows without initialising or preserving what it holds.
-  template <typename T>
-  struct Block {
-    std::unique_ptr<T[]> items;
-    size_t capacity = 0;
-    T* reserve(size_t count);
-  };
 
   bool trace(Bytes delta, size_t& size, uint8_t* out);
   bool expand(Bytes& object, const std::vector<Bytes>& deltas, size_t first);
 
-  Block<Run> runs_;
+  Scratch<Run> runs_;
   std::vector<Piece> pieces_, next_pieces_;
-  Block<uint8_t> buffers_[2];
+  Scratch<uint8_t> buffers_[2];
 };
 
 }  // namespace packlens

@@ -31,29 +31,35 @@ void Pool::submit(std::shared_ptr<Task> task) {
   submitted_.notify_one();
   if (!short_handed) return;
   try {
-    workers_.emplace_back([this] { work(); });
+    workers_.emplace_back([this, thread = workers_.size() + 2] { work(thread); });
   } catch (const std::system_error&) {
     threads_ = workers_.size() + 1;  // the system has no more to give; those we have do the work
   }
 }
 
-void Pool::run(Queue::iterator position, Workbench& bench, std::unique_lock<std::mutex>& lock) {
+// Filling memory that another core's cache holds can take three times as long, so a thread prefers its own
+// tasks.
+void Pool::run_one(size_t thread, Workbench& bench, std::unique_lock<std::mutex>& lock) {
+  auto position = std::find_if(queue_.begin(), queue_.end(),
+                               [&](auto& task) { return task->thread == thread || task->thread == 0; });
+  if (position == queue_.end()) position = queue_.begin();
   const std::shared_ptr<Task> task = std::move(*position);
   queue_.erase(position);
   queued_ = queue_.size();
   lock.unlock();
   task->batch.run(bench, &stopped_);
   lock.lock();
+  task->thread = thread;
   task->done = true;
   finished_.notify_all();
 }
 
-void Pool::work() {
+void Pool::work(size_t thread) {
   Workbench bench;
   std::unique_lock<std::mutex> lock(mutex_);
   while (!stopped_) {
     if (!queue_.empty()) {
-      run(queue_.begin(), bench, lock);
+      run_one(thread, bench, lock);
     } else {
       idle_++;
       if (!linger(lock, [&] { return queued_ > 0 || stopped_; })) submitted_.wait(lock);
@@ -68,9 +74,7 @@ void Pool::wait(Task& task, Workbench& bench) {
     if (queue_.empty()) {
       if (!linger(lock, [&] { return task.done.load(); })) finished_.wait(lock);
     } else {
-      const auto own =
-          std::find_if(queue_.begin(), queue_.end(), [&](auto& other) { return other.get() == &task; });
-      run(own == queue_.end() ? queue_.begin() : own, bench, lock);
+      run_one(1, bench, lock);
     }
   }
 }

@@ -13,6 +13,8 @@ namespace packlens {
 struct Task {
   Batch batch;
   std::atomic<bool> done{false};
+  // The thread that it would best run on, and afterwards the one that ran it. Waiters are number 1.
+  size_t thread = 0;
 };
 
 // Whoever waits for a task works too, so `threads` counts the waiter, and 1 starts no thread at all.
@@ -33,8 +35,8 @@ class Pool {
  private:
   using Queue = std::deque<std::shared_ptr<Task>>;
 
-  void work();
-  void run(Queue::iterator position, Workbench& bench, std::unique_lock<std::mutex>& lock);
+  void work(size_t thread);
+  void run_one(size_t thread, Workbench& bench, std::unique_lock<std::mutex>& lock);
 
   size_t threads_;
   size_t idle_ = 0;

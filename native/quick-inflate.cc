@@ -146,7 +146,7 @@ INLINE bool read_codes(BitReader& in, BlockCodes& codes, size_t room) {
     }
   }
   // A wide table pays only if many symbols are looked up in it.
-  const unsigned bits = room <= 32 ? 5 : room <= 2048 ? 9 : room <= 8192 ? 10 : kMaxTableBits;
+  const unsigned bits = room <= 32 ? 5 : room <= 512 ? 9 : room <= 4096 ? 10 : kMaxTableBits;
   return codes.literals.build(bits) && codes.distances.build(room <= 32 ? 0 : bits);
 }
 
@@ -203,8 +203,9 @@ INLINE Stop decode_block(BitReader& in, const BlockCodes& codes, const uint8_t* 
       if (how_far & kUnknown) return Stop::kGiveUp;
     }
     const size_t distance = in.take_value(how_far);
-    in.refill();
+    // A refill makes all 64 bits good and a match takes at most 48, so this need not wait for the next.
     next = literals[in.bits & literal_mask];
+    in.refill();
     const auto room = static_cast<size_t>(end - out);
     if (UNLIKELY(distance > static_cast<size_t>(out - start))) return Stop::kGiveUp;
     if (UNLIKELY(length > room)) {

@@ -58,3 +58,23 @@ export function compareIds(a: Uint8Array, aAt: number, b: Uint8Array, bAt: numbe
 export function copyId(from: Uint8Array, fromAt: number, to: Uint8Array, toAt: number, length: number): void {
   for (let i = 0; i < length; i++) to[toAt + i] = from[fromAt + i];
 }
+
+/** An id that is kept keeps its whole group's text in memory. */
+const IDS_PER_GROUP = 32;
+
+/** Raw ids, end to end, as hex. Cutting a string takes a fifth of the time of making one, so it makes groups. @internal */
+export class HexIds {
+  private text = '';
+
+  constructor(private readonly length: number) {}
+
+  /** Ask for each item of a batch in turn, from 0. */
+  of({ ids, count }: { ids: Buffer; count: number }, item: number): string {
+    const { length } = this;
+    if (item % IDS_PER_GROUP === 0) {
+      this.text = ids.toString('hex', item * length, Math.min(item + IDS_PER_GROUP, count) * length);
+    }
+    const at = (item % IDS_PER_GROUP) * length * 2;
+    return this.text.slice(at, at + length * 2);
+  }
+}

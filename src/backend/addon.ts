@@ -22,7 +22,7 @@ export interface Addon {
   openPool(threads: number): number;
   closePool(pool: number): void;
   /** Returns a task, which either `finish` or `abandon` ends. */
-  submit(pool: number, fields: Float64Array, count: number): number;
+  submit(pool: number, fields: Float64Array, count: number, thread: number): number;
   finish(pool: number, task: number, fields: Float64Array): number;
   abandon(task: number): void;
   whenDone(pool: number, task: number): Promise<void>;

@@ -129,7 +129,7 @@ class NativePool implements Pool {
 
   submit(ops: OpList): void {
     if (!this.free) throw closedPool();
-    this.tasks.set(ops, this.backend.addon.submit(this.id, ops.fields, ops.count));
+    this.tasks.set(ops, this.backend.addon.submit(this.id, ops.fields, ops.count, ops.thread));
   }
 
   whenDone(ops: OpList): Promise<void> {
@@ -139,7 +139,9 @@ class NativePool implements Pool {
   finish(ops: OpList): number {
     const task = this.taskOf(ops);
     this.tasks.delete(ops);
-    return this.backend.addon.finish(this.id, task, ops.fields);
+    const failures = this.backend.addon.finish(this.id, task, ops.fields);
+    ops.thread = this.backend.numbers[0] | 0;
+    return failures;
   }
 
   close(): void {

@@ -13,13 +13,22 @@ export const enum Op {
   InflateStart,
   /** Inflates only a delta's header. Result: the size that it claims for its result. */
   PeekDelta,
-  /** Lines up source for the next `Apply` or `Hash`. */
+  /** Lines up source for the next operation that speaks of linked ranges. */
   Link,
   /** Applies the linked deltas, the last one first, to source. The result must fill target. */
   Apply,
   Copy,
   /** Result: the CRC-32 of source. */
   Crc,
+  /** For each double in the linked range, copies the `PEEK_BYTES` at that offset in source. Zeros follow its end. */
+  Gather,
+  /**
+   * Makes objects from the pack in source, by the rules in rows.ts. Linked are the rows, a frame, the ids, and
+   * what each slot begins with. The first link's target is the item table. Result: the rows done.
+   */
+  Walk,
+  /** Writes the linked frame around each object in target that the item table in source gives a type. */
+  Label,
   /** Hashes the linked ranges and then source. Target's length chooses SHA-1 or SHA-256. */
   Hash,
 }
@@ -60,6 +69,8 @@ export const CALLER = 0;
 export class OpList {
   fields: Float64Array = new Float64Array(16 * Field.Count);
   count = 0;
+  /** The thread of a pool that ran it last, or 0. Its cache holds the list's memory, so the pool tries it first. */
+  thread = 0;
 
   /** Appends an operation, and returns its index. */
   add(

@@ -1,8 +1,10 @@
 // The delta trees of one pack, as flat arrays by rank. A *family* is one tree.
-import { PacklensError } from '../errors';
+import { PEEK_BYTES } from '../backend/backend';
+import { succeeds } from '../errors';
 import { TypeCode } from '../object-type';
+import type { PackIndex } from '../pack-index/pack-index';
 import { rankOf } from '../pack-index/pack-order';
-import { EntryHeader, isDelta, isPlausible } from './entry';
+import { EntryHeader, isAmongEntries, isDelta, isPlausible } from './entry';
 import type { PackData } from './pack-data';
 
 /** What stands in `parents` for an entry with no base in this pack. */
@@ -51,23 +53,28 @@ export class DeltaForest {
 
   /** Where an entry's stored bytes end. */
   end(rank: number): number {
-    return rank + 1 < this.count ? this.offsets[rank + 1] : this.data.end;
+    const { end } = this.data; // read each time, or V8 would compile its callers again for the last rank
+    return rank + 1 < this.count ? this.offsets[rank + 1] : end;
   }
 
-  /** Reads the headers of ranks `from..to`. `reader` is the pack, or just its data if it has no index. */
-  readHeaders(reader: Pick<PackData, 'readEntry'>, from: number, to: number): void {
+  /** Reads the headers of ranks `first..last` from `heads`, which holds the first `PEEK_BYTES` of each. */
+  readHeaders(heads: Uint8Array, first: number, last: number, index: PackIndex | undefined): void {
     const { entry, offsets } = this;
-    for (let rank = from; rank < to; rank++) {
-      try {
-        reader.readEntry(offsets[rank], entry);
-      } catch (error) {
-        if (!(error instanceof PacklensError)) throw error;
+    const { end, idLength } = this.data;
+    for (let rank = first; rank < last; rank++) {
+      const offset = offsets[rank];
+      const at = (rank - first) * PEEK_BYTES;
+      const isSound =
+        isAmongEntries(offset, end) &&
+        entry.parse(heads, at, offset, end, idLength) === undefined &&
+        (entry.type !== TypeCode.RefDelta || !index || this.findBase(heads, index));
+      if (!isSound) {
         this.parents[rank] = Parent.Broken;
         continue;
       }
       let parent: number = Parent.None;
       if (entry.baseOffset >= 0) {
-        parent = rankOf(offsets, entry.baseOffset, entry.baseOffset < offsets[rank] ? rank : this.count);
+        parent = rankOf(offsets, entry.baseOffset, entry.baseOffset < offset ? rank : this.count);
         if (parent < 0) parent = Parent.Broken;
       } else if (isDelta(entry.type)) {
         parent = Parent.Outside;
@@ -77,8 +84,13 @@ export class DeltaForest {
       this.lengths[rank] = entry.length;
       this.types[rank] = entry.type;
       this.isTopDown &&= parent < rank;
-      this.headerLengths[rank] = entry.dataOffset - offsets[rank];
+      this.headerLengths[rank] = entry.dataOffset - offset;
     }
+  }
+
+  /** For ranks whose headers cannot be read. */
+  breakRanks(first: number, last: number): void {
+    this.parents.fill(Parent.Broken, first, last);
   }
 
   /** Orders the entries, breaks any cycle, and hands each root's type down its tree. */
@@ -92,6 +104,12 @@ export class DeltaForest {
       const parent = parents[rank];
       if (parent !== Parent.None) types[rank] = parent >= 0 ? types[parent] : TypeCode.None;
     }
+  }
+
+  /** Looks for the base of the ref-delta in `entry`. False if the index is damaged. */
+  private findBase(heads: Uint8Array, index: PackIndex): boolean {
+    const { entry } = this;
+    return succeeds(() => (entry.baseOffset = index.find(heads, entry.baseIdAt)));
   }
 
   private sort(): void {

@@ -16,6 +16,11 @@ export function isPlausible(size: number, stored: number): boolean {
   return size <= stored * MAX_DEFLATE_RATIO;
 }
 
+/** Whether an entry can start at `offset`, in a pack whose entries end at `end`. */
+export function isAmongEntries(offset: number, end: number): boolean {
+  return offset >= PACK_HEADER_BYTES && offset < end;
+}
+
 export function isDelta(type: TypeCode): boolean {
   return type >= TypeCode.OffsetDelta;
 }
@@ -32,18 +37,18 @@ export class EntryHeader {
   baseIdAt = 0;
 
   /**
-   * Parses `bytes`, which were read at `offset` in a pack whose entries end at `end`. Returns why
+   * Parses `bytes` from `start`, which were read at `offset` in a pack whose entries end at `end`. Returns why
    * they are no header, or undefined.
    */
-  parse(bytes: Uint8Array, offset: number, end: number, idLength: number): string | undefined {
-    let at = 0;
+  parse(bytes: Uint8Array, start: number, offset: number, end: number, idLength: number): string | undefined {
+    let at = start;
     let byte = bytes[at++];
     const type: TypeCode = (byte >> 4) & 7;
     if (type === TypeCode.None || (type > TypeCode.Tag && !isDelta(type)))
       return `invalid entry type ${type}`;
     let length = byte & 0x0f;
     for (let scale = 16; byte >= 0x80; scale *= 128) {
-      if (at === MAX_SIZE_BYTES) return 'entry has a malformed size';
+      if (at - start === MAX_SIZE_BYTES) return 'entry has a malformed size';
       byte = bytes[at++];
       length += (byte & 0x7f) * scale;
     }
@@ -65,7 +70,7 @@ export class EntryHeader {
 
     this.type = type;
     this.length = length;
-    this.dataOffset = offset + at;
+    this.dataOffset = offset + at - start;
     if (this.dataOffset >= end) return 'entry is cut short by the end of the pack';
     if (isPlausible(length, end - this.dataOffset)) return undefined;
     return `entry claims ${length} bytes, more than the rest of the pack could hold`;

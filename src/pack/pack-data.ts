@@ -5,7 +5,7 @@ import type { Backend, Region } from '../backend/backend';
 import { Failure } from '../backend/ops';
 import { fileError, type PacklensError } from '../errors';
 import { uint32At } from '../pack-index/index-file';
-import { PACK_HEADER_BYTES, type EntryHeader } from './entry';
+import { isAmongEntries, PACK_HEADER_BYTES, type EntryHeader } from './entry';
 
 const SIGNATURE = 0x5041434b;
 
@@ -61,10 +61,10 @@ export class PackData {
 
   /** Fills in `entry`. A ref-delta's base id stays in `backend.peeked` until the next peek. */
   readEntry(offset: number, entry: EntryHeader): void {
-    if (!(offset >= PACK_HEADER_BYTES && offset < this.end)) {
+    if (!isAmongEntries(offset, this.end)) {
       throw this.corrupt(`is outside the entries, which end at ${this.end}`, offset);
     }
-    const fault = entry.parse(this.peek(offset), offset, this.end, this.idLength);
+    const fault = entry.parse(this.peek(offset), 0, offset, this.end, this.idLength);
     if (fault !== undefined) throw this.corrupt(fault, offset);
   }
 

@@ -16,7 +16,7 @@ export function inflateEveryEntry(
   const store = openObjectStore(objectsDir) as Store;
   try {
     const run = new BulkRun(store, { threads });
-    const forests = store.reader.sources.packs.map((pack) => forestOf(pack));
+    const forests = store.reader.sources.packs.map((pack) => run.complete(forestOf(run, pack)));
     const largest = forests.reduce((most, { lengths }) => lengths.reduce((a, b) => Math.max(a, b), most), 0);
     const lanes = Array.from({ length: run.depth }, () => {
       const target = store.settings.backend.allocate(largest);

@@ -1,7 +1,7 @@
 // What the layers above may ask of a store beyond its public face. None of this is exported.
+import type { Frame } from '../backend/frame';
 import type { PacklensError } from '../errors';
 import type { HashAlgorithm, ObjectId } from '../object-id';
-import type { TypeCode } from '../object-type';
 import type { GitObject, ObjectInfo, ObjectStore, ScanOptions, StoreOptions } from './types';
 
 export interface InternalStoreOptions extends StoreOptions {
@@ -36,15 +36,8 @@ export interface ObjectBatch extends InfoBatch {
   /** Item `i` lies at `offsets[i]`. Offsets ascend. */
   bytes: Buffer;
   offsets: Float64Array;
-}
-
-/**
- * Room that a batch leaves around each delivered object, for the consumer to fill. Objects then lie
- * end to end with their headers, and go out in one write with no copy.
- */
-export interface Frame {
-  before(type: TypeCode, size: number): number;
-  after: number;
+  /** Whether neighbours that were both delivered lie end to end, each in its frame. */
+  isDense: boolean;
 }
 
 /** Answers lists of raw ids in order, keeping its threads and its base window from list to list. */

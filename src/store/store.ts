@@ -1,5 +1,6 @@
 // The object store, as the layers above and users see it.
 import type { Readable } from 'node:stream';
+import type { Frame } from '../backend/frame';
 import { orNothing, PacklensError } from '../errors';
 import type { HashAlgorithm, ObjectId } from '../object-id';
 import { typeName } from '../object-type';
@@ -9,9 +10,8 @@ import { listObjects } from './bulk/listing';
 import { readManyObjects, scanObjects } from './bulk/objects';
 import { batchesOf, checkSignal, type BulkRun, type RunOwner } from './bulk/run';
 import { checkSelection, scan } from './bulk/scan';
-import { NO_FRAME } from './bulk/slab';
 import { takeSnapshot } from './bulk/snapshot';
-import type { BatchReader, Frame, InfoBatch, InternalStore, ObjectBatch, StorageInfo } from './internal';
+import type { BatchReader, InfoBatch, InternalStore, ObjectBatch, StorageInfo } from './internal';
 import type { RawObject } from './object-header';
 import { ObjectReader } from './object-reader';
 import { idsWithPrefix } from './prefix';
@@ -129,7 +129,7 @@ export class Store implements InternalStore, RunOwner {
     return scanObjects(this, this.reader, options);
   }
 
-  scanBatches(options: Public.ScanOptions = {}, frame: Frame = NO_FRAME): Iterable<ObjectBatch> {
+  scanBatches(options: Public.ScanOptions = {}, frame?: Frame): Iterable<ObjectBatch> {
     const selection = checkSelection(options);
     return batchesOf(this, options, (run) => scan(run, this.reader, selection, frame));
   }

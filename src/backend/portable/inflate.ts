@@ -2,7 +2,8 @@
 // do synchronously.
 import type * as Pako from 'pako';
 import type { Inflater } from '../backend';
-import { Failure } from '../ops';
+import { deltaFault, DeltaReader } from '../delta-reader';
+import { Failure, TRUSTED_SIZE } from '../ops';
 import type { Contents } from './regions';
 
 /** What node:zlib returns when it is given `info: true`. */
@@ -16,6 +17,9 @@ export interface InflateJob {
   input: Buffer;
   target: Buffer;
 }
+
+/** Work that hands each stream to its driver, which inflates it now or off the event loop. */
+export type Work = Generator<InflateJob, number, number>;
 
 function optionsFor(target: Buffer): object {
   // One chunk with a byte to spare, so that nothing is concatenated and an overlong stream shows.
@@ -53,13 +57,17 @@ export function inflateLater({ input, target }: InflateJob): Promise<number> {
   }).catch((error: unknown) => settle(target, error));
 }
 
+/** Returns the result of `Op.InflateDelta`. */
+export function* inflateDelta(source: Contents, offset: number, length: number, target: Buffer): Work {
+  const consumed = yield* inflateRange(source, offset, length, target);
+  if (consumed < 0) return consumed;
+  const { fault, resultSize } = new DeltaReader(target);
+  const isBad = fault !== undefined || (resultSize > TRUSTED_SIZE && deltaFault(target) !== undefined);
+  return isBad ? Failure.BadDelta : resultSize;
+}
+
 /** Yields jobs, each answered by `inflateNow` or `inflateLater`. Returns the result of `Op.Inflate`. */
-export function* inflateRange(
-  source: Contents,
-  offset: number,
-  length: number,
-  target: Buffer,
-): Generator<InflateJob, number, number> {
+export function* inflateRange(source: Contents, offset: number, length: number, target: Buffer): Work {
   // The stream's end is unknown. No sane compressor passes the first guess; an odd one gets more.
   for (let guess = target.length + Math.ceil(target.length / 8) + 64; ; guess *= 4) {
     const input = source.slice(offset, Math.min(guess, length, 2 ** 32 - 1));

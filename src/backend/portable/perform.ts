@@ -1,22 +1,20 @@
 // Runs a list of operations in JavaScript, as native/batch.cc does in C++.
 import { PacklensError } from '../../errors';
-import { allocateBuffer } from '../backend';
+import { allocateBuffer, PEEK_BYTES } from '../backend';
 import { deltaFault, DeltaReader, MAX_DELTA_HEADER, patch } from '../delta-reader';
-import { CALLER, Failure, Field, Op, TRUSTED_SIZE, type OpList } from '../ops';
-import { inflatePrefix, inflateRange, type InflateJob } from './inflate';
-import { contentsOf, MemoryContents, type Contents } from './regions';
+import { CALLER, Failure, Field, Op, type OpList } from '../ops';
+import { inflateDelta, inflatePrefix, inflateRange, type Work } from './inflate';
+import { contentsOf, MemoryContents, type Contents, type Range } from './regions';
+import { label, walk } from './walk';
 
 /** Checksums read a file in pieces of this size, so that a pack is never loaded whole. */
 const PIECE = 1 << 20;
 
-interface Range {
-  contents: Contents;
-  offset: number;
-  length: number;
+interface Links {
+  ranges: Range[];
+  /** The target of the first. */
+  table?: Range | undefined;
 }
-
-/** Work that hands each stream to its driver, which inflates it now or off the event loop. */
-export type Work = Generator<InflateJob, number, number>;
 
 /** The memory that a list names, by region. Holding it lets a region be released while the list waits. */
 export type Held = Map<number, Contents>;
@@ -106,29 +104,52 @@ function hash(parts: Range[], target: Buffer): number {
   return 0;
 }
 
-function* performOne(op: Op, source: Range, links: Range[], target: Buffer): Work {
+function gather({ contents, offset, length }: Range, offsets: Buffer, target: Buffer): number {
+  const view = new Float64Array(offsets.buffer, offsets.byteOffset, offsets.length / 8);
+  if (target.length !== view.length * PEEK_BYTES) return Failure.WrongSize;
+  target.fill(0);
+  for (const [i, at] of view.entries()) {
+    if (!(at >= 0 && at < length)) continue;
+    const head = target.subarray(i * PEEK_BYTES, i * PEEK_BYTES + Math.min(PEEK_BYTES, length - at));
+    if (!contents.read(offset + at, head)) return Failure.Unreadable;
+  }
+  return 0;
+}
+
+/** The operations whose links are all in memory. */
+function* performLinked(op: Op, source: Range, { ranges, table }: Links, target: Buffer): Work {
+  const links = ranges.map(bytesOf).filter((bytes) => bytes !== undefined);
+  if (links.length !== ranges.length || (op === Op.Walk ? links.length < 3 : links.length !== 1))
+    return Failure.Unreadable;
+  if (op === Op.Gather) return gather(source, links[0], target);
+  const items = op === Op.Walk ? table && bytesOf(table) : bytesOf(source);
+  if (!items) return Failure.Unreadable;
+  return op === Op.Walk ? yield* walk(source, links, items, target) : label(links[0], items, target);
+}
+
+function* performOne(op: Op, source: Range, links: Links, target: Buffer): Work {
   switch (op) {
     case Op.Inflate:
-    case Op.InflateDelta: {
-      const consumed = yield* inflateRange(source.contents, source.offset, source.length, target);
-      if (consumed < 0 || op === Op.Inflate) return consumed;
-      const { fault, resultSize } = new DeltaReader(target);
-      const isBad = fault !== undefined || (resultSize > TRUSTED_SIZE && deltaFault(target) !== undefined);
-      return isBad ? Failure.BadDelta : resultSize;
-    }
+      return yield* inflateRange(source.contents, source.offset, source.length, target);
+    case Op.InflateDelta:
+      return yield* inflateDelta(source.contents, source.offset, source.length, target);
     case Op.InflateStart:
       return inflatePrefix(source.contents, source.offset, source.length, target);
     case Op.PeekDelta:
       return peekDelta(source);
     case Op.Apply:
-      return apply(source, links, target);
+      return apply(source, links.ranges, target);
     case Op.Copy:
       if (source.length !== target.length) return Failure.WrongSize;
       return source.contents.read(source.offset, target) ? 0 : Failure.Unreadable;
     case Op.Crc:
       return crc(source);
+    case Op.Gather:
+    case Op.Walk:
+    case Op.Label:
+      return yield* performLinked(op, source, links, target);
     case Op.Hash:
-      return hash([...links, source], target);
+      return hash([...links.ranges, source], target);
     default:
       return Failure.Unreadable;
   }
@@ -136,17 +157,18 @@ function* performOne(op: Op, source: Range, links: Range[], target: Buffer): Wor
 
 /** Fills in each result, and returns the number of failures. */
 export function* perform({ fields, count }: OpList, held: Held): Work {
-  let links: Range[] = [];
+  let links: Links = { ranges: [] };
   let linksFailed = false;
   let failures = 0;
   for (let at = 0; at < count * Field.Count; at += Field.Count) {
     const op: Op = fields[at + Field.Op];
-    const usesLinks = op === Op.Apply || op === Op.Hash;
+    const usesLinks = op === Op.Apply || (op >= Op.Gather && op <= Op.Hash);
     const source = rangeAt(fields, at + Field.Source, held);
     const target = rangeAt(fields, at + Field.Target, held);
     let result: number = Failure.Unreadable;
     if (op === Op.Link) {
-      if (source) links.push(source);
+      if (links.ranges.length === 0) links.table = target;
+      if (source) links.ranges.push(source);
       else linksFailed = true;
       if (source) result = 0;
     } else if (source && target?.contents instanceof MemoryContents && !(usesLinks && linksFailed)) {
@@ -158,7 +180,7 @@ export function* perform({ fields, count }: OpList, held: Held): Work {
       }
     }
     if (usesLinks) {
-      links = [];
+      links = { ranges: [] };
       linksFailed = false;
     }
     fields[at + Field.Result] = result;

@@ -19,6 +19,12 @@ export interface Contents {
   close(): void;
 }
 
+export interface Range {
+  contents: Contents;
+  offset: number;
+  length: number;
+}
+
 export class MemoryContents implements Contents {
   readonly size: number;
 

@@ -9,7 +9,7 @@ import type { BatchSettings } from './settings';
 
 export function answerAllObjects(store: InternalStore, settings: BatchSettings, replies: Replies): void {
   const { filter, unordered } = settings;
-  const { format, frame } = replies;
+  const { format } = replies;
   const order = unordered ? 'pack' : 'id';
   if (settings.mode !== '--batch') {
     if (format.usesInfo || format.usesStorage || filter) {
@@ -18,13 +18,13 @@ export function answerAllObjects(store: InternalStore, settings: BatchSettings, 
       for (const ids of store.listIds(order)) answerIds(ids, store.idLength, replies);
     }
   } else if (unordered) {
-    for (const batch of store.scanBatches({ types: filter && typesPassing(filter) }, frame)) {
+    for (const batch of store.scanBatches({ types: filter && typesPassing(filter) }, replies.frame)) {
       answerContents(batch, store.idLength, replies);
     }
   } else {
     const reader = store.batchReader();
     for (const ids of filter ? idsPassing(store, filter) : store.listIds('id')) {
-      for (const batch of reader.read(ids, ids.length / store.idLength, frame))
+      for (const batch of reader.read(ids, ids.length / store.idLength, replies.frame))
         answerContents(batch, store.idLength, replies);
     }
   }
@@ -52,7 +52,7 @@ function answerContents(batch: ObjectBatch, idLength: number, replies: Replies):
   const { subject } = replies;
   subject.ids = batch.ids;
   try {
-    for (let i = 0; i < count; i++) {
+    for (let i = 0; i < count && (i = replies.deliveredRun(batch, i)) < count; i++) {
       subject.idAt = i * idLength;
       subject.type = types[i];
       subject.size = sizes[i];

@@ -1,5 +1,6 @@
 // The header that a batch prints for each object: literal bytes and `%(atom)`s, compiled once and then
 // written straight into bytes.
+import { decimalLength, Frame, FrameStep } from '../../backend/frame';
 import { TypeCode, typeName } from '../../object-type';
 import { Fatal } from '../diagnostics';
 
@@ -51,12 +52,7 @@ export class Format {
   readonly usesStorage: boolean;
   readonly usesBase: boolean;
   readonly usesRest: boolean;
-  /** Whether type and size settle the header's length, so that `lengthFor` may be used. */
-  readonly isPredictable: boolean;
   private readonly steps: Uint16Array;
-  private readonly fixedLength: number;
-  private readonly types: number;
-  private readonly sizes: number;
   private readonly rests: number;
   /** The two digits of each byte, the first one lower. */
   private readonly hexPairs = Uint16Array.from(
@@ -74,20 +70,27 @@ export class Format {
     const steps = [...compile(text ?? DEFAULT_FORMAT), delimiter];
     const count = (atom: Atom): number => steps.filter((step) => step === atom).length;
     this.steps = Uint16Array.from(steps);
-    this.fixedLength = steps.filter((step) => step < Atom.Name).length + count(Atom.Name) * idLength * 2;
-    this.types = count(Atom.Type);
-    this.sizes = count(Atom.Size);
     this.rests = count(Atom.Rest);
-    this.usesSize = this.sizes > 0;
-    this.usesInfo = this.usesSize || this.types > 0;
+    this.usesSize = count(Atom.Size) > 0;
+    this.usesInfo = this.usesSize || count(Atom.Type) > 0;
     this.usesBase = count(Atom.DeltaBase) > 0;
     this.usesStorage = this.usesBase || count(Atom.DiskSize) > 0;
     this.usesRest = this.rests > 0;
-    this.isPredictable = steps.every((step) => step <= Atom.Size);
   }
 
-  lengthFor(type: TypeCode, size: number): number {
-    return this.fixedLength + this.types * typeName(type).length + this.sizes * decimalLength(size);
+  /** The header, and the delimiter after the object, for a bulk read to write. Not every format can be one. */
+  toFrame(): Frame | undefined {
+    const steps = [...this.steps];
+    if (steps.some((step) => step > Atom.Size)) return undefined;
+    const expand = (step: number, type: TypeCode): number | number[] => {
+      if (step === Atom.Type) return [...Buffer.from(typeName(type))];
+      return step === Atom.Name ? FrameStep.Id : step === Atom.Size ? FrameStep.Size : step;
+    };
+    return Frame.of(this.idLength, (type) => [
+      ...steps.flatMap((step) => expand(step, type)),
+      FrameStep.Object,
+      ...steps.slice(-1),
+    ]);
   }
 
   /** Enough room for `write`. */
@@ -161,12 +164,6 @@ function compile(text: string): number[] {
 function writeAscii(text: string, target: Buffer, at: number): number {
   for (let i = 0; i < text.length; i++) target[at++] = text.charCodeAt(i);
   return at;
-}
-
-function decimalLength(value: number): number {
-  let length = 1;
-  for (let rest = value; rest >= 10; rest /= 10) length++;
-  return length;
 }
 
 function writeDecimal(value: number, target: Buffer, at: number): number {

@@ -1,10 +1,11 @@
 // What a batch prints for one object, whether that comes from a bulk read or is read on its own.
+import type { Frame } from '../../backend/frame';
 import { copyId, type ObjectId } from '../../object-id';
 import { TypeCode, typeCode } from '../../object-type';
 import { Mode } from '../../objects/tree';
 import type { RepositoryContext } from '../../repository/context';
 import { type Mailmap, readMailmap } from '../../repository/mailmap';
-import type { Frame, InternalStore } from '../../store/internal';
+import type { InternalStore, ObjectBatch } from '../../store/internal';
 import { stdout } from '../output';
 import { borrowContents, hasIdentities, STREAMED_BYTES, streamContents } from './contents';
 import { excludes, type Filter } from './filter';
@@ -17,14 +18,13 @@ export class Replies {
   /** The subject's name as it was asked for, unless that is its id. */
   name: string | undefined = undefined;
   readonly format: Format;
-  /** To be given to each bulk read whose objects come to `delivered`. */
-  readonly frame: Frame | undefined;
   /** Whether to follow replace refs. */
   readonly replaces: boolean;
   private readonly store: InternalStore;
   private readonly filter: Filter | undefined;
   private readonly delimiter: number;
   private readonly id: Buffer;
+  private madeFrame: Frame | undefined;
   private loadedMailmap: Mailmap | undefined;
   /** Undefined while it is switched off, or has no entries. */
   private mailmap: Mailmap | undefined;
@@ -38,11 +38,14 @@ export class Replies {
     this.filter = settings.filter;
     this.delimiter = settings.outputDelimiter;
     this.useMailmap(settings.useMailmap);
-    const format = (this.format = new Format(settings.format, this.delimiter, this.store.idLength));
-    this.frame = format.isPredictable
-      ? { before: (type, size) => format.lengthFor(type, size), after: 1 }
-      : undefined;
+    this.format = new Format(settings.format, this.delimiter, this.store.idLength);
     this.replaces = !settings.allObjects && context.objects.hasReplacements;
+  }
+
+  /** To be given to each bulk read whose objects come to `delivered` or `deliveredRun`. */
+  get frame(): Frame | undefined {
+    // A frame would show the id of an object's replacement.
+    return this.replaces ? undefined : (this.madeFrame ??= this.format.toFrame());
   }
 
   useMailmap(on: boolean): void {
@@ -81,23 +84,34 @@ export class Replies {
 
   /** Replies with contents that a bulk read has put in `bytes` at `start`, and lends those to `stdout`. */
   delivered(bytes: Buffer, start: number): void {
-    const { subject, format } = this;
+    const { subject, madeFrame: frame } = this;
     if (subject.type === TypeCode.None) return this.single(true);
     if (this.excluded()) return;
     this.loadStorage();
     const end = start + subject.size;
     if (this.mailmap && hasIdentities(subject.type)) {
       this.whole(this.mailmap.rewrite(bytes.subarray(start, end)), true);
-    } else if (this.frame) {
-      const headerStart = start - format.lengthFor(subject.type, subject.size);
-      format.write(subject, bytes, headerStart);
-      bytes[end] = this.delimiter;
-      stdout.lend(bytes, headerStart, end + 1);
+    } else if (frame) {
+      stdout.lend(bytes, start - frame.before(subject.type, subject.size), end + frame.after(subject.type));
     } else {
       this.header();
       stdout.lend(bytes, start, end);
       stdout.byte(this.delimiter);
     }
+  }
+
+  /**
+   * Replies at one stroke for the items from `first` up to the next that was not delivered, if they need no look
+   * one by one. Returns where it stopped.
+   */
+  deliveredRun({ count, types, sizes, offsets, bytes, isDense }: ObjectBatch, first: number): number {
+    const frame = this.madeFrame;
+    if (!frame || !isDense || this.mailmap || this.filter || types[first] === TypeCode.None) return first;
+    const length = types.subarray(first, count).indexOf(TypeCode.None);
+    const last = (length < 0 ? count : first + length) - 1;
+    const start = offsets[first] - frame.before(types[first], sizes[first]);
+    stdout.lend(bytes, start, offsets[last] + sizes[last] + frame.after(types[last]));
+    return last + 1;
   }
 
   header(): void {

@@ -13,6 +13,10 @@ import { type Named, type Requests, Verb } from './requests';
 /** A shorter run is done by single reads before a bulk read would be planned. */
 const SHORTEST_BULK_RUN = 32;
 
+function isUnbroken(positions: Uint32Array): boolean {
+  return positions[positions.length - 1] - positions[0] === positions.length - 1;
+}
+
 export class RunReader {
   private reader: BatchReader | undefined;
   private readonly idLength: number;
@@ -69,7 +73,7 @@ export class RunReader {
     const { idLength } = this;
     const { ids } = this.requests;
     const count = positions.length;
-    if (!this.replies.replaces && positions[count - 1] - positions[0] === count - 1) {
+    if (!this.replies.replaces && isUnbroken(positions)) {
       return ids.subarray(positions[0] * idLength, (positions[0] + count) * idLength);
     }
     const stored = Buffer.allocUnsafe(count * idLength);
@@ -110,18 +114,22 @@ export class RunReader {
   private readContents(reader: BatchReader, positions: Uint32Array, next: number): number {
     if (positions.length === 0) return next;
     const { replies } = this;
+    const isPlain = this.requests.named.size === 0 && isUnbroken(positions);
     let done = 0;
     for (const batch of reader.read(this.storedIds(positions), positions.length, replies.frame)) {
       try {
         for (let i = 0; i < batch.count; i++) {
-          const position = positions[done++];
-          while (next < position) this.reply(next++);
+          while (next < positions[done + i]) this.reply(next++);
+          const end = isPlain ? replies.deliveredRun(batch, i) : i;
+          next += end - i;
+          if ((i = end) === batch.count) break;
           this.introduce(next++, batch.types[i], batch.sizes[i]);
           replies.delivered(batch.bytes, batch.offsets[i]);
         }
       } finally {
         stdout.settle();
       }
+      done += batch.count;
     }
     return next;
   }

@@ -1,10 +1,10 @@
 // A long-lived reader for callers that get their ids a list at a time.
-import type { BatchReader, Frame, InfoBatch, ObjectBatch } from '../internal';
+import type { Frame } from '../../backend/frame';
+import type { BatchReader, InfoBatch, ObjectBatch } from '../internal';
 import type { ObjectReader } from '../object-reader';
 import { infoOfMany } from './infos';
 import { ManyReader } from './many';
 import { BulkRun, type RunOwner, type Steps } from './run';
-import { NO_FRAME } from './slab';
 
 export class ListReader implements BatchReader {
   private run: BulkRun | undefined;
@@ -16,7 +16,7 @@ export class ListReader implements BatchReader {
     private readonly reader: ObjectReader,
   ) {}
 
-  read(ids: Buffer, count: number, frame: Frame = NO_FRAME): Iterable<ObjectBatch> {
+  read(ids: Buffer, count: number, frame?: Frame): Iterable<ObjectBatch> {
     return this.answer((run) => (this.many ??= new ManyReader(run, this.reader)).read(ids, count, frame));
   }
 

@@ -1,9 +1,11 @@
 // Types and sizes in bulk. The cost is in inflating the start of each delta, which the pool shares.
 import { Op, OpList } from '../../backend/ops';
 import { TypeCode } from '../../object-type';
+import type { PackIndex } from '../../pack-index/pack-index';
 import { DeltaForest } from '../../pack/delta-forest';
 import type { InfoBatch } from '../internal';
 import type { ObjectReader } from '../object-reader';
+import { readHeaders } from './headers';
 import { listObjects } from './listing';
 import type { BulkRun, Steps } from './run';
 import { takeSnapshot } from './snapshot';
@@ -33,67 +35,98 @@ class Batch implements InfoBatch {
   }
 }
 
-/** Plans a batch for each `BATCH_ITEMS` of `total`, some ahead, and yields them settled and in order. */
-function* pipeline(run: BulkRun, total: number, plan: (batch: Batch, first: number) => void): Steps<Batch> {
-  const flying: Batch[] = [];
-  let spare: Batch | undefined;
-  for (let first = 0; first < total || flying.length > 0;) {
-    for (; first < total && flying.length < run.depth * 2; first += BATCH_ITEMS) {
-      const batch = spare ?? new Batch();
-      spare = undefined;
-      batch.ops.clear();
-      plan(batch, first);
-      run.pool.submit(batch.ops);
-      flying.push(batch);
+/** Keeps some batches in flight, and gives them back settled and in order. */
+class Pipeline {
+  private readonly flying: Batch[] = [];
+  private readonly spares: Batch[] = [];
+
+  constructor(private readonly run: BulkRun) {}
+
+  /** An empty batch, to be planned and submitted. */
+  take(): Batch {
+    const batch = this.spares.pop() ?? new Batch();
+    batch.ops.clear();
+    return batch;
+  }
+
+  /** Yields as many earlier batches as it takes to make room, or with `isLast` all. */
+  *submit(batch: Batch, isLast: boolean): Steps<Batch> {
+    const { run, flying } = this;
+    run.pool.submit(batch.ops);
+    flying.push(batch);
+    while (flying.length >= (isLast ? 1 : run.depth * 2)) {
+      const done = flying.shift() as Batch;
+      yield* run.finish(done.ops);
+      done.settle();
+      yield done;
+      this.spares.push(done);
     }
-    spare = flying.shift() as Batch;
-    yield* run.finish(spare.ops);
-    spare.settle();
-    yield spare;
   }
 }
 
-export function infoOfMany(run: BulkRun, reader: ObjectReader, ids: Buffer, total: number): Steps<InfoBatch> {
+export function* infoOfMany(
+  run: BulkRun,
+  reader: ObjectReader,
+  ids: Buffer,
+  total: number,
+): Steps<InfoBatch> {
   const { idLength } = run.settings;
-  const { sources, quickInfo } = reader;
-  sources.upkeep();
-  return pipeline(run, total, (batch, first) => {
-    const { finder } = sources;
+  const pipeline = new Pipeline(run);
+  reader.sources.upkeep();
+  for (let first = 0; first < total; first += BATCH_ITEMS) {
+    const batch = pipeline.take();
     batch.cover(ids, first, total, idLength);
-    for (let item = 0; item < batch.count; item++) {
-      const found = finder.find(ids, (first + item) * idLength);
-      batch.types[item] = found ? quickInfo.plan(finder.pack, finder.offset, batch.ops) : TypeCode.None;
-      batch.sizes[item] = batch.types[item] === TypeCode.None ? 0 : quickInfo.size;
-    }
-  });
+    planIds(batch, reader, idLength);
+    yield* pipeline.submit(batch, first + batch.count === total);
+  }
+}
+
+function planIds(batch: Batch, { sources: { finder }, quickInfo }: ObjectReader, idLength: number): void {
+  for (let item = 0; item < batch.count; item++) {
+    const found = finder.find(batch.ids, item * idLength);
+    batch.types[item] = found ? quickInfo.plan(finder.pack, finder.offset, batch.ops) : TypeCode.None;
+    batch.sizes[item] = batch.types[item] === TypeCode.None ? 0 : quickInfo.size;
+  }
 }
 
 /** Reads a forest's headers, and returns the size of each object by rank, or -1 where that fails. */
 export function* measureForest(
   run: BulkRun,
   forest: DeltaForest,
-  reader: Parameters<DeltaForest['readHeaders']>[0],
+  index: PackIndex,
 ): Steps<never, Float64Array> {
   const sizes = new Float64Array(forest.count);
-  const { region } = forest.data;
-  const steps = pipeline(run, forest.count, (batch, first) => {
-    batch.first = first;
-    batch.count = Math.min(BATCH_ITEMS, forest.count - first);
-    forest.readHeaders(reader, first, first + batch.count);
-    for (let item = 0, rank = first; item < batch.count; item++, rank++) {
-      const from = forest.dataOffset(rank);
-      batch.sizes[item] =
-        forest.types[rank] < TypeCode.OffsetDelta
-          ? forest.lengths[rank]
-          : ~batch.ops.inspect(Op.PeekDelta, region.id, from, forest.data.end - from);
+  const pipeline = new Pipeline(run);
+  let first = 0;
+  for (const end of readHeaders(run, forest, index)) {
+    if (end instanceof OpList) {
+      yield end;
+      continue;
     }
-  });
-  for (const step of steps) {
-    if (step instanceof OpList) yield step;
-    else sizes.set(step.sizes.subarray(0, step.count), step.first);
+    while (first < end) {
+      const batch = pipeline.take();
+      batch.first = first;
+      first += batch.count = Math.min(BATCH_ITEMS, end - first);
+      planRanks(batch, forest);
+      for (const step of pipeline.submit(batch, first === forest.count)) {
+        if (step instanceof OpList) yield step;
+        else sizes.set(step.sizes.subarray(0, step.count), step.first);
+      }
+    }
   }
   forest.link();
   return sizes;
+}
+
+function planRanks(batch: Batch, forest: DeltaForest): void {
+  const { region, end } = forest.data;
+  for (let item = 0, rank = batch.first; item < batch.count; item++, rank++) {
+    const from = forest.dataOffset(rank);
+    batch.sizes[item] =
+      forest.types[rank] < TypeCode.OffsetDelta
+        ? forest.lengths[rank]
+        : ~batch.ops.inspect(Op.PeekDelta, region.id, from, end - from);
+  }
 }
 
 /** Goes through each pack front to back, which is far quicker than following chains id by id. */
@@ -107,7 +140,7 @@ export function* infoOfAll(run: BulkRun, reader: ObjectReader, order: 'id' | 'pa
   // Headers alone prove nothing, so a store that verifies leaves every object to single reads.
   for (const pack of verify === 'none' ? snapshot.packs : []) {
     const forest = new DeltaForest(pack.data, pack.order.offsets);
-    const byRank = yield* measureForest(run, forest, pack);
+    const byRank = yield* measureForest(run, forest, pack.index);
     scatter(
       pack.order.positions,
       forest.types,

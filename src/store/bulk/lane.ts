@@ -1,276 +1,221 @@
-// One thread's worth of a walk down delta trees. Each of its lists does three things in order:
+// Takes one segment after another through a slab at a time. Each slab takes two lists:
 //
-//   1. makes objects in a slab, from deltas that the list before inflated
-//   2. copies out the bases that are still needed
-//   3. inflates the next deltas, which tells the planner how large their results are
+//   1. the walk, which makes objects until the slab is full, and so decides how many
+//   2. whatever depends on that: hashing the objects, and saving the bases that are still needed
 //
-// So each entry is inflated once, and the planner knows every size before it gives out memory.
-import type { Region } from '../../backend/backend';
-import { Op, type OpList } from '../../backend/ops';
+// What fails, and what is made from it, is left undelivered for single reads to explain.
+import type { Frame } from '../../backend/frame';
+import { MAX_ITEMS } from '../../backend/items';
+import { CALLER, Op, type OpList } from '../../backend/ops';
+import { LEVELS, ROW_BYTES, RowDouble, RowShort } from '../../backend/rows';
 import { TypeCode } from '../../object-type';
-import { Parent, type DeltaForest } from '../../pack/delta-forest';
 import type { Pack } from '../../pack/pack';
 import type { Settings } from '../settings';
-import { Base, BaseStack } from './base-stack';
+import { Bases } from './bases';
+import { Route } from './route';
+import type { BulkRun } from './run';
 import type { Slab } from './slab';
-import type { Segment, Tour } from './tour';
+import { SEGMENT_ENTRIES, type Segment } from './tour';
 
-const CHUNK_ENTRIES = 2048;
-/** A list inflates about this much in deltas, and as much in whole objects, so that all take a like time. */
-const CHUNK_BYTES = 128 << 10;
-/** A larger object that is no one's base is left to single reads, which can stream it. */
-const MAX_LEAF_BYTES = 32 << 20;
+/** A second list that only copies this much is not worth handing to another thread. */
+const MAX_INLINE_BYTES = 256 << 10;
 
 /** Which checks to make on a pack's entries. For a pack with no index, hashing gives the ids. */
 export type Checks = (pack: Pack | undefined) => { crc: boolean; hash: boolean };
 
 export class Lane {
-  slab: Slab | undefined;
-  /** Whether the next list will read a base from `slab`. */
-  keepsSlab = false;
-  /** The slab before, while the list in flight does so. */
-  keptSlab: Slab | undefined;
-  private segment: Segment | undefined;
+  slab: Slab;
+
+  /** Whether the list in flight is the second. */
+  private isFinishing = false;
+  /** Whether the next walk reads a base from `slab`, and so must fill `other`. */
+  private keepsSlab = false;
+  private other: Slab | undefined = undefined;
+  private readonly settings: Settings;
+  private segment!: Segment;
   private checks = { crc: false, hash: false };
-  private readonly stack: BaseStack;
-
-  /** Indexes in the segment: the chunk whose deltas are inflated, and the next entry to make. */
-  private chunkStart = 0;
-  private chunkEnd = 0;
+  private readonly route: Route;
+  private readonly bases: Bases;
+  /** Rows: the segment's end, the next to make, and the first whose CRC is not yet asked for. */
+  private end = 0;
   private cursor = 0;
-  private deltas: Region;
-  /** By entry of the chunk: where its delta lies, and its operation and then its result's size. */
-  private readonly deltaOffsets = new Float64Array(CHUNK_ENTRIES + 1);
-  private readonly sizes = new Float64Array(CHUNK_ENTRIES);
-  private awaitsSizes = false;
-
-  /** What the list in flight makes: for each entry its rank, its operation, and its item or -1. */
-  private readonly made = new Int32Array(CHUNK_ENTRIES * 3);
-  private madeEnd = 0;
-  private inflated = 0;
-  private madeFrom: { tour: Tour; crc: boolean; hash: boolean } | undefined;
-
-  /** The segment's outside bases, and blocks to release once the list that reads them is submitted. */
-  private outside = new Map<number, Base>();
-  private outsideBlock: Region | undefined;
-  private readonly retired = new Set<Region>();
+  private unchecked = 0;
+  /** The size of the object at the cursor, where a walk has stopped for it. */
+  private knownSize = 0;
+  private walkOp = 0;
+  /** By slot: whether its object is not to be trusted, and its entry in the latest walk, or -1. */
+  private readonly failed = new Uint8Array(SEGMENT_ENTRIES + LEVELS);
+  private readonly entries = new Int32Array(SEGMENT_ENTRIES + LEVELS);
 
   constructor(
-    private readonly settings: Settings,
+    private readonly run: BulkRun,
     private readonly checksFor: Checks,
-    private readonly isReadOnly: boolean,
+    private readonly frame: Frame | undefined,
   ) {
-    this.stack = new BaseStack(settings.backend, (block) => this.retired.add(block));
-    this.deltas = settings.backend.allocate(8 * CHUNK_BYTES);
+    const settings = (this.settings = run.settings);
+    this.slab = run.takeSlab(frame);
+    this.route = new Route(settings);
+    this.bases = new Bases(settings.backend);
   }
 
-  /** Plans the next list in `slab`. False if there is nothing to do, and `next` has no more. */
-  plan(slab: Slab, next: () => Segment | undefined): boolean {
-    const { segment } = this;
-    this.madeEnd = 0;
-    this.madeFrom = segment && { tour: segment.tour, crc: this.checks.crc, hash: this.checks.hash };
-    this.inflated = 0;
-    while (
-      segment &&
-      this.cursor < this.chunkEnd &&
-      this.inflated < CHUNK_BYTES &&
-      !slab.isFull &&
-      this.make(segment, slab)
-    )
-      this.cursor++;
-    if (segment?.tour.pack) slab.setIdsByRank(segment.tour.pack);
-    if (segment && this.cursor === segment.ranks.length) this.stack.clear();
-    this.keepsSlab = this.stack.carry(slab.ops, this.isReadOnly ? slab.region.id : -1);
-    if (!segment || this.cursor === segment.ranks.length) this.begin(next());
-    if (this.segment && this.cursor === this.chunkEnd) this.inflateChunk(this.segment, slab.ops);
-    this.slab = this.segment || slab.count > 0 ? slab : undefined;
-    return this.slab !== undefined;
+  get needsSegment(): boolean {
+    return this.cursor === this.end;
   }
 
-  /** Call it once the list has been submitted. */
-  trim(): void {
-    for (const block of this.retired) block.release();
-    this.retired.clear();
+  begin(segment: Segment): void {
+    this.segment = segment;
+    this.checks = this.checksFor(segment.tour.pack);
+    this.cursor = this.unchecked = 0;
+    this.end = segment.ranks.length;
+    this.route.lay(segment);
+    this.bases.begin(this.route.outside);
+    this.failed.fill(0);
   }
 
-  /** After the list has run: withholds what failed, and notes the sizes of the next chunk. */
-  settle(slab: Slab, failures: number): void {
+  /** Plans the first list. */
+  plan(): OpList {
+    if (this.keepsSlab) this.swapSlabs();
+    const slab = this.slab.reset();
+    const { route, bases, cursor } = this;
+    const { forest, pack } = this.segment.tour;
     const { ops } = slab;
-    if (this.madeFrom) {
-      const { tour, crc, hash } = this.madeFrom;
-      if (failures > 0 || crc || tour.hasFailures) this.findFailures(tour, crc, slab);
-      if (hash && tour.pack) slab.checkHashes();
-      else if (hash) slab.adoptHashes();
-    }
-    if (!this.awaitsSizes) return;
-    this.awaitsSizes = false;
-    const { sizes } = this;
-    for (let i = this.chunkEnd - this.chunkStart - 1; i >= 0; i--)
-      if (sizes[i] >= 0) sizes[i] = ops.result(sizes[i]);
+    const end = Math.min(this.end, cursor + MAX_ITEMS);
+    this.isFinishing = false;
+    if (this.checks.crc) this.planCrcs(end);
+    const likelySize = this.knownSize || bases.sizeIn(route.from(cursor)) + route.length(cursor);
+    slab.fit(route.type(cursor), Math.min(likelySize, this.settings.maxObjectSize));
+    slab.linkRows(route.region, cursor * ROW_BYTES, (end - cursor) * ROW_BYTES);
+    ops.inspect(Op.Link, pack?.index.file.region.id ?? CALLER, 0, pack?.index.file.size ?? 0);
+    bases.link(ops);
+    const { region, end: packEnd } = forest.data;
+    this.walkOp = ops.add(Op.Walk, region.id, 0, packEnd, slab.region.id, 0, slab.limit);
+    slab.planLabels();
+    return ops;
+  }
+
+  /** After either list has run. Returns whether the slab is ready; if not, its second list is planned. */
+  settle(failures: number): boolean {
+    const { slab, isFinishing } = this;
+    if (!isFinishing) this.settleWalk(failures);
+    else if (this.checks.hash && this.segment.tour.pack) slab.checkHashes();
+    else if (this.checks.hash) slab.adoptHashes();
+    return isFinishing || !this.isFinishing;
+  }
+
+  private settleWalk(failures: number): void {
+    const { slab, route, bases, cursor } = this;
+    const { ops } = slab;
+    const offered = Math.min(this.end - cursor, MAX_ITEMS);
+    if (this.checks.crc) this.checkCrcs(cursor + offered);
+    const isLost = failures > 0 && (ops.result(this.walkOp) < 0 || ops.result(ops.count - 1) < 0);
+    const count = isLost ? this.lose(offered) : ops.result(this.walkOp);
+    this.segment.tour.pack?.index.file.assertIntact();
+
+    this.cursor += count;
+    this.knownSize = count < offered ? slab.sizes[count] : 0;
+    if (this.knownSize > this.settings.maxObjectSize) route.refuse(this.cursor);
+    const top = this.needsSegment ? -1 : route.from(this.cursor);
+    this.entries.fill(-1, 0, top + 1);
+    const items = this.judge(cursor, count);
+    bases.update(top, this.entries, slab);
+    if (items < count) this.compact(cursor, count);
+    else this.adopt(cursor, count);
+
+    this.keepsSlab = bases.carry(ops.clear(), this.run.lends ? -1 : slab.region.id);
+    if (this.checks.hash) slab.planHashes();
+    this.isFinishing = this.checks.hash || bases.copied > MAX_INLINE_BYTES;
+    if (!this.isFinishing && ops.count > 0) this.settings.backend.run(ops);
   }
 
   close(): void {
-    this.begin(undefined);
-    this.trim();
-    this.stack.close();
-    this.deltas.release();
+    this.bases.close();
+    this.route.region.release();
+    this.run.giveBack(this.slab);
+    if (this.other) this.run.giveBack(this.other);
   }
 
-  private begin(segment: Segment | undefined): void {
-    this.segment = segment;
-    this.chunkStart = this.chunkEnd = this.cursor = 0;
-    if (segment) this.checks = this.checksFor(segment.tour.pack);
-    if (this.outsideBlock) this.retired.add(this.outsideBlock);
-    this.outsideBlock = undefined;
-    if (!segment?.bases) return;
+  private swapSlabs(): void {
+    const kept = this.slab;
+    this.slab = this.other ?? this.run.takeSlab(this.frame);
+    this.slab.ops.thread = kept.ops.thread;
+    this.other = kept;
+  }
 
-    const objects = new Set(segment.bases.values());
-    const block = this.settings.backend.allocate(
-      [...objects].reduce((sum, { data }) => sum + data.length, 0),
-    );
-    this.outsideBlock = block;
-    const placed = new Map<object, Base>();
-    let offset = 0;
-    for (const object of objects) {
-      const { type, depth, data } = object;
-      placed.set(
-        object,
-        Object.assign(new Base(), { type, depth, region: block.id, offset, size: data.length }),
-      );
-      block.view().set(data, offset);
-      offset += data.length;
+  /** They open the list, one for each row up to `end`. */
+  private planCrcs(end: number): void {
+    const { ranks, tour } = this.segment;
+    const { forest } = tour;
+    for (let row = this.unchecked; row < end; row++) {
+      const offset = forest.offsets[ranks[row]];
+      const length = this.route.type(row) === TypeCode.None ? 0 : forest.end(ranks[row]) - offset;
+      this.slab.ops.inspect(Op.Crc, forest.data.region.id, offset, length);
     }
-    this.outside = new Map([...segment.bases].map(([rank, object]) => [rank, placed.get(object) as Base]));
   }
 
-  private inflateChunk({ tour: { forest }, ranks }: Segment, ops: OpList): void {
-    const start = (this.chunkStart = this.cursor);
-    const limit = Math.min(ranks.length - start, CHUNK_ENTRIES);
-    const count = this.layOutChunk(forest, ranks.subarray(start, start + limit));
-    this.fitDeltas(this.deltaOffsets[count]);
-    this.planDeltas(forest, ranks.subarray(start, start + count), ops);
-    this.chunkEnd = start + count;
-    this.awaitsSizes = true;
+  private checkCrcs(end: number): void {
+    const { ranks, tour } = this.segment;
+    const { index, order } = tour.pack as Pack;
+    for (let op = 0; this.unchecked < end; this.unchecked++, op++) {
+      const expected = index.crcAt(order.positions[ranks[this.unchecked]]);
+      if (this.slab.ops.result(op) !== expected) this.route.refuse(this.unchecked);
+    }
   }
 
-  /** Gives each delta a place, and returns how many entries the chunk takes. */
-  private layOutChunk({ parents, lengths }: DeltaForest, ranks: Int32Array): number {
-    const { deltaOffsets } = this;
-    const { maxObjectSize } = this.settings;
-    let count = 0;
-    for (let used = 0; count < ranks.length && used < CHUNK_BYTES;) {
-      const rank = ranks[count];
-      used += parents[rank] === Parent.None || lengths[rank] > maxObjectSize ? 0 : lengths[rank];
-      deltaOffsets[++count] = used;
+  /** Fills in the table for a walk that failed as a whole, as when its pack was truncated. */
+  private lose(count: number): number {
+    const { slab, route, cursor } = this;
+    const ids = this.segment.tour.pack?.index.ids.bytes;
+    slab.sizes.fill(-1, 0, count);
+    for (let entry = 0; ids && entry < count; entry++) {
+      slab.setId(entry, ids, route.rows.doubles[(cursor + entry) * RowDouble.Count + RowDouble.IdAt]);
     }
     return count;
   }
 
-  private planDeltas(forest: DeltaForest, ranks: Int32Array, ops: OpList): void {
-    const { deltaOffsets, sizes, deltas } = this;
-    const { region, end } = forest.data;
-    for (let i = 0; i < ranks.length; i++) {
-      const length = deltaOffsets[i + 1] - deltaOffsets[i];
-      const from = forest.dataOffset(ranks[i]);
-      sizes[i] =
-        length === 0
-          ? -1
-          : ops.add(Op.InflateDelta, region.id, from, end - from, deltas.id, deltaOffsets[i], length);
-      if (length > 0) this.settings.counters.countInflated(length);
+  /** Withholds what failed, and counts the rest. Returns how many of the rows are items. */
+  private judge(first: number, count: number): number {
+    const { failed, entries, route } = this;
+    const { shorts } = route.rows;
+    const { sizes, types } = this.slab;
+    const { counters, maxObjectSize } = this.settings;
+    let items = 0;
+    for (let entry = 0, row = first; entry < count; entry++, row++) {
+      const at = row * RowShort.Count;
+      const from = shorts[at + RowShort.From];
+      const to = shorts[at + RowShort.To];
+      const isItem = shorts[at + RowShort.IsItem];
+      const isSound =
+        sizes[entry] >= 0 &&
+        sizes[entry] <= maxObjectSize &&
+        shorts[at + RowShort.Type] !== TypeCode.None &&
+        (from < 0 || failed[from] === 0);
+      failed[to] = isSound ? 0 : 1;
+      entries[to] = entry;
+      items += isItem;
+      if (isSound) counters.countInflated(route.length(row));
+      else types[entry] = TypeCode.None;
+      if (isSound && isItem !== 0) counters.countRead(route.depths[row]);
     }
+    return items;
   }
 
-  private fitDeltas(length: number): void {
-    if (this.deltas.size >= length && this.deltas.size <= length + 32 * CHUNK_BYTES) return;
-    const deltas = this.settings.backend.allocate(length + 8 * CHUNK_BYTES);
-    this.retired.add(this.deltas);
-    this.deltas = deltas;
+  private adopt(first: number, count: number): void {
+    this.slab.count = count;
+    this.slab.tags.set(this.segment.ranks.subarray(first, first + count));
+    this.slab.depths.set(this.route.depths.subarray(first, first + count));
   }
 
-  /** Plans the entry at the cursor. False if the slab has no room for it. */
-  private make({ tour, ranks, hidden }: Segment, slab: Slab): boolean {
-    const { forest, pack } = tour;
-    const { stack, settings } = this;
-    const rank = ranks[this.cursor];
-    const place = tour.places[rank];
-    const span = tour.spans[rank];
-    const parent = forest.parents[rank];
-    const length = forest.lengths[rank];
-    stack.popTo(place);
-
-    const base = parent >= 0 ? stack.top : parent === Parent.Outside ? this.outside.get(rank) : undefined;
-    const size = base ? this.sizes[this.cursor - this.chunkStart] : length;
-    const depth = base ? base.depth + 1 : 0;
-    const from = forest.dataOffset(rank);
-    const isItem = this.cursor >= hidden && tour.wanted[rank] === 1;
-    let type: TypeCode = base ? base.type : forest.types[rank];
-    if (size < 0 || size > settings.maxObjectSize || depth > settings.maxDeltaDepth) type = TypeCode.None;
-    if (size > MAX_LEAF_BYTES && !base && span === 1 && pack) type = TypeCode.None;
-
-    const offset = type === TypeCode.None ? 0 : slab.place(type, size, isItem);
-    if (offset < 0) return false;
-    const item = isItem ? slab.addItem(type, size, offset, rank) : -1;
-
-    if (type !== TypeCode.None) {
-      const { ops } = slab;
-      const source = forest.data.region.id;
-      this.made[this.madeEnd++] = rank;
-      if (base) {
-        ops.inspect(Op.Link, this.deltas.id, this.deltaOffsets[this.cursor - this.chunkStart], length);
-        this.made[this.madeEnd++] = ops.add(
-          Op.Apply,
-          base.region,
-          base.offset,
-          base.size,
-          slab.region.id,
-          offset,
-          size,
-        );
-      } else {
-        this.made[this.madeEnd++] = ops.add(
-          Op.Inflate,
-          source,
-          from,
-          forest.data.end - from,
-          slab.region.id,
-          offset,
-          size,
-        );
-        settings.counters.countInflated(size);
-        this.inflated += size;
+  /** Like `adopt`, but leaves out the rows that were made only to be bases. */
+  private compact(first: number, count: number): void {
+    const { slab, route } = this;
+    for (let entry = 0, row = first; entry < count; entry++, row++) {
+      if (route.rows.shorts[row * RowShort.Count + RowShort.IsItem] === 0) {
+        slab.isDense &&= slab.count === 0;
+        continue;
       }
-      this.made[this.madeEnd++] = item;
-      if (this.checks.crc)
-        ops.inspect(Op.Crc, source, forest.offsets[rank], forest.end(rank) - forest.offsets[rank]);
-      if (isItem && this.checks.hash) slab.planHash(item);
-      if (isItem) settings.counters.countRead((slab.depths[item] = depth));
-    }
-
-    stack.popTo(place + span);
-    if (span === 1) return true;
-    const made = stack.push();
-    made.end = place + span;
-    made.type = type;
-    made.depth = depth;
-    made.region = slab.region.id;
-    made.offset = offset;
-    made.size = size;
-    return true;
-  }
-
-  /** A base that failed still had its deltas applied, so what was made from it goes too. */
-  private findFailures(tour: Tour, crc: boolean, slab: Slab): void {
-    const { made } = this;
-    const { pack, failed } = tour;
-    for (let at = 0; at < this.madeEnd; at += 3) {
-      const rank = made[at];
-      const op = made[at + 1];
-      const parent = tour.forest.parents[rank];
-      const wrongCrc =
-        crc && pack && slab.ops.result(op + 1) !== pack.index.crcAt(pack.order.positions[rank]);
-      if (slab.ops.result(op) >= 0 && !wrongCrc && !(parent >= 0 && failed[parent] === 1)) continue;
-      tour.fail(rank);
-      if (made[at + 2] >= 0) slab.types[made[at + 2]] = TypeCode.None;
+      slab.moveItem(entry);
+      slab.tags[slab.count - 1] = this.segment.ranks[row];
+      slab.depths[slab.count - 1] = route.depths[row];
     }
   }
 }

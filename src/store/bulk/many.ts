@@ -5,10 +5,10 @@
 //
 // Requests of one delta family share their links in the window, within a round and across rounds,
 // so nothing needs sorting and no result waits in memory. Stage 1 of the next round overlaps stage 2.
+import type { Frame } from '../../backend/frame';
 import { TypeCode } from '../../object-type';
 import { BaseWindow } from '../base-window';
 import { ChainLoader, Chains, checksHashes, Loading, Refusal } from '../chain-loader';
-import type { Frame } from '../internal';
 import type { ObjectReader } from '../object-reader';
 import type { Sources } from '../sources';
 import type { BulkRun, Steps } from './run';
@@ -64,7 +64,7 @@ export class ManyReader {
   }
 
   /** If its steps are abandoned, the run must end: lists are still in flight. */
-  *read(ids: Buffer, count: number, frame: Frame): Steps<Slab> {
+  *read(ids: Buffer, count: number, frame?: Frame): Steps<Slab> {
     const { run } = this;
     const flying: Slab[] = [];
     let [round, following] = this.rounds;
@@ -80,7 +80,10 @@ export class ManyReader {
       const launch = (): void => {
         while (request < round.count && flying.length < run.depth) {
           const slab = run.takeSlab(frame);
-          request = this.fill(slab, round, request, ids);
+          const first = request;
+          request = this.fill(slab, round, first, ids);
+          if (run.settings.verify !== 'none') slab.planHashes(round.hashed, first);
+          slab.planLabels();
           run.pool.submit(slab.ops);
           flying.push(slab);
         }
@@ -147,12 +150,11 @@ export class ManyReader {
         this.itemRecords[item] = -1;
       } else {
         const type = loader.window.type(records[end - 1]);
-        const offset = slab.place(type, size, true);
+        const offset = slab.place(type, size);
         if (offset < 0) break;
         item = slab.addItem(type, size, offset, this.compose(slab, records, start, end, offset));
         this.placed[records[start] % PLACED_SLOTS] = item;
         this.itemRecords[item] = records[start];
-        if (round.hashed[request]) slab.planHash(item);
         counters.countRead(round.depths[request]);
       }
       slab.setId(item, ids, (round.first + request) * idLength);
@@ -184,7 +186,7 @@ export class ManyReader {
   private settle(slab: Slab, failures: number): void {
     // Any item may have been made from one that failed before it.
     const failed = failures > 0 ? slab.tags.findIndex((op) => op >= 0 && slab.ops.result(op) < 0) : -1;
-    if (failed >= 0) slab.types.fill(TypeCode.None, failed, slab.count);
+    if (failures > 0) slab.types.fill(TypeCode.None, Math.max(failed, 0), slab.count);
     if (this.run.settings.verify !== 'none') slab.checkHashes();
   }
 }

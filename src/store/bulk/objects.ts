@@ -1,7 +1,7 @@
 // `scan` and `readMany` as users see them: one object at a time, for either kind of loop.
 import { allocateBuffer } from '../../backend/backend';
 import { PacklensError } from '../../errors';
-import type { ObjectId } from '../../object-id';
+import { HexIds, type ObjectId } from '../../object-id';
 import { TypeCode, typeName } from '../../object-type';
 import type { ObjectBatch } from '../internal';
 import type { RawObject } from '../object-header';
@@ -12,7 +12,6 @@ import { arrivingIdLists, idLists } from './id-lists';
 import { ManyReader } from './many';
 import { BulkRun, checkSignal, type RunOwner } from './run';
 import { checkSelection, scan } from './scan';
-import { NO_FRAME } from './slab';
 
 /** Below this many ids, starting threads costs more than it saves. */
 const FEW_IDS = 32;
@@ -62,9 +61,10 @@ function bulkRead<T>(
     const run = open();
     try {
       const plan = makePlan();
+      const hex = new HexIds(idLength);
       for (const batch of plan.batches(run)) {
         for (let item = 0; item < batch.count; item++) {
-          const id = batch.ids.toString('hex', item * idLength, (item + 1) * idLength);
+          const id = hex.of(batch, item);
           let result: IdentifiedObject | T | undefined;
           if (batch.types[item] !== TypeCode.None) {
             result = delivered(batch, item, id, borrow);
@@ -92,10 +92,11 @@ function bulkRead<T>(
     const run = open();
     try {
       const plan = makePlan();
+      const hex = new HexIds(idLength);
       for await (const batch of plan.batchesLater(run)) {
         for (let item = 0; item < batch.count; item++) {
           run.check();
-          const id = batch.ids.toString('hex', item * idLength, (item + 1) * idLength);
+          const id = hex.of(batch, item);
           const result =
             batch.types[item] !== TypeCode.None
               ? delivered(batch, item, id, borrow)
@@ -139,8 +140,8 @@ export function scanObjects(
     // One damaged object must not hide the others, so the first failure waits for the end.
     let failure: PacklensError | undefined;
     return {
-      batches: (run) => run.blocking(scan(run, reader, selection, NO_FRAME)),
-      batchesLater: (run) => run.awaiting(scan(run, reader, selection, NO_FRAME)),
+      batches: (run) => run.blocking(scan(run, reader, selection)),
+      batchesLater: (run) => run.awaiting(scan(run, reader, selection)),
       onMiss(id, error) {
         failure ??=
           error ?? new PacklensError('NOT_FOUND', `object ${id} was removed during the scan`, { id });
@@ -184,10 +185,11 @@ export function readManyObjects(
             sizes: nothing,
             offsets: nothing,
             bytes: list.ids,
+            isDense: false,
           };
         } else {
           many ??= new ManyReader(run, reader, expected);
-          yield* run.blocking(many.read(list.ids, list.count, NO_FRAME));
+          yield* run.blocking(many.read(list.ids, list.count));
         }
       }
     },
@@ -199,7 +201,7 @@ export function readManyObjects(
           : arrivingIdLists(ids, idLength, (wake) => run.onStop(wake));
       for await (const list of lists) {
         run.check();
-        yield* run.awaiting(many.read(list.ids, list.count, NO_FRAME));
+        yield* run.awaiting(many.read(list.ids, list.count));
       }
     },
     onMiss(id, error) {

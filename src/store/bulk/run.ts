@@ -1,7 +1,7 @@
 // What one bulk read holds: threads, memory and packs. Ending it gives all of them back.
 import type { Pool } from '../../backend/backend';
+import { Frame, FrameStep } from '../../backend/frame';
 import { OpList } from '../../backend/ops';
-import type { Frame } from '../internal';
 import { checkThreads, type Settings } from '../settings';
 import type { BulkOptions } from '../types';
 import { Slab } from './slab';
@@ -36,6 +36,7 @@ export class BulkRun {
   readonly lends: boolean;
   private readonly signal: AbortSignal | undefined;
   private readonly spareSlabs: Slab[] = [];
+  private readonly noFrame = Frame.of(0, () => [FrameStep.Object]);
   private endings: (() => void)[] = [];
 
   constructor(
@@ -50,7 +51,7 @@ export class BulkRun {
       checkThreads(options.threads) ??
       this.settings.threads ??
       process.getBuiltinModule('node:os').availableParallelism();
-    this.depth = this.threads === 1 ? 1 : this.threads * 2;
+    this.depth = this.threads === 1 ? 1 : this.threads * 3;
     this.pool = this.settings.backend.openPool(this.threads);
     owner.runs.add(this);
   }
@@ -74,12 +75,13 @@ export class BulkRun {
     });
   }
 
-  takeSlab(frame: Frame): Slab {
+  takeSlab(frame: Frame = this.noFrame): Slab {
     const spare = this.spareSlabs.pop();
-    if (spare) return spare.reset(frame);
-    const slab = new Slab(this.settings);
-    this.onEnd(() => slab.region.release());
-    return slab.reset(frame);
+    if (spare?.frame === frame) return spare.reset();
+    spare?.release();
+    const slab = new Slab(this.settings, frame);
+    this.onEnd(() => slab.release());
+    return slab.reset();
   }
 
   giveBack(slab: Slab): void {
@@ -90,6 +92,14 @@ export class BulkRun {
   *finish(ops: OpList): Steps<never, number> {
     yield ops;
     return this.pool.finish(ops);
+  }
+
+  /** Drives `steps` that yield only lists to their end, on this thread. */
+  complete<R>(steps: Steps<never, R>): R {
+    for (;;) {
+      const state = steps.next();
+      if (state.done) return state.value;
+    }
   }
 
   /** Drives `steps` on this thread. */

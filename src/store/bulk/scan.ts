@@ -1,14 +1,15 @@
 // Each object of a store once, by walking every delta tree from its root.
+import type { Frame } from '../../backend/frame';
 import { Op, OpList } from '../../backend/ops';
 import { orNothing } from '../../errors';
 import { OBJECT_TYPES, typeCode, TypeCode } from '../../object-type';
 import { DeltaForest, Parent } from '../../pack/delta-forest';
 import type { Pack } from '../../pack/pack';
 import { checksCrcs, checksHashes } from '../chain-loader';
-import type { Frame } from '../internal';
 import type { ObjectReader } from '../object-reader';
 import { checkChoice, checkInteger } from '../settings';
 import type { ScanOptions } from '../types';
+import { readAllHeaders } from './headers';
 import type { BulkRun, Steps } from './run';
 import type { Slab } from './slab';
 import { takeSnapshot } from './snapshot';
@@ -39,9 +40,9 @@ export function checkSelection({ types, shard }: ScanOptions): Selection {
 }
 
 /** With `distrusts`, an entry whose CRC is wrong counts as broken, whatever its header says. */
-export function forestOf(pack: Pack, distrusts = false): DeltaForest {
+export function* forestOf(run: BulkRun, pack: Pack, distrusts = false): Steps<never, DeltaForest> {
   const forest = new DeltaForest(pack.data, pack.order.offsets);
-  forest.readHeaders(pack, 0, forest.count);
+  yield* readAllHeaders(run, forest, pack.index);
   if (distrusts) breakAtWrongCrcs(pack, forest);
   forest.link();
   return forest;
@@ -62,18 +63,18 @@ function breakAtWrongCrcs({ index, order, data }: Pack, forest: DeltaForest): vo
   }
 }
 
-export function* scan(run: BulkRun, reader: ObjectReader, selection: Selection, frame: Frame): Steps<Slab> {
+export function* scan(run: BulkRun, reader: ObjectReader, selection: Selection, frame?: Frame): Steps<Slab> {
   const { settings } = run;
   const { types, shard } = selection;
   const { packs, owned, singles, failure } = takeSnapshot(reader.sources, run);
   const unwalked = singles.filter((id) => parseInt(id.slice(0, 6), 16) % shard.count === shard.index);
   const dealer = new Dealer(shard);
 
-  function* segments(): Generator<Segment, void, void> {
+  function* segments(): Steps<Segment> {
     for (const [number, pack] of packs.entries()) {
       // To pass over an entry is to trust its header. Where no CRC can vouch for that, single reads do.
       const distrusts = settings.verify !== 'none' && types !== ALL_TYPES;
-      const forest = forestOf(pack, distrusts && pack.index.version > 1);
+      const forest = yield* forestOf(run, pack, distrusts && pack.index.version > 1);
       if (distrusts && pack.index.version === 1) forest.types.fill(TypeCode.None);
       const { positions } = pack.order;
       const wanted = pick(forest, positions, owned[number], types);
@@ -106,7 +107,7 @@ export function* scan(run: BulkRun, reader: ObjectReader, selection: Selection, 
     slab.setId(slab.addItem(TypeCode.None, 0, 0, 0), Buffer.from(hex, 'hex'), 0);
     if (!slab.isFull) continue;
     yield slab;
-    slab.reset(frame);
+    slab.reset();
   }
   if (slab.count > 0) yield slab;
   if (failure) throw failure;

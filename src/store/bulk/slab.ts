@@ -1,27 +1,26 @@
-// One block of results, with the operations that fill it.
+// One block of results, with the table that describes them and the operations that fill it.
 import type { Region } from '../../backend/backend';
+import type { Frame } from '../../backend/frame';
+import { Items, itemTableBytes, MAX_ITEMS } from '../../backend/items';
 import { Op, OpList } from '../../backend/ops';
 import { compareIds, copyId } from '../../object-id';
 import { TypeCode } from '../../object-type';
-import type { Pack } from '../../pack/pack';
-import type { Frame, ObjectBatch } from '../internal';
+import type { ObjectBatch } from '../internal';
 import { MAX_HEADER_BYTES, writeHeader } from '../object-header';
 import type { Settings } from '../settings';
 
 /** Small enough that a result is still in the processor's cache when it serves as a base. */
 const SLAB_BYTES = 1 << 20;
-const MAX_ITEMS = 2048;
-/** What hashing an item takes from the end of the slab: its header, then its digest. */
+/** What hashing an item takes: its header, then its digest. */
 const NOTE_BYTES = MAX_HEADER_BYTES + 32;
-
-export const NO_FRAME: Frame = { before: () => 0, after: 0 };
 
 export class Slab implements ObjectBatch {
   count = 0;
+  isDense = true;
   readonly ids: Buffer;
-  readonly types = new Uint8Array(MAX_ITEMS);
-  readonly sizes = new Float64Array(MAX_ITEMS);
-  readonly offsets = new Float64Array(MAX_ITEMS);
+  readonly types: Uint8Array;
+  readonly sizes: Float64Array;
+  readonly offsets: Float64Array;
   /** For each item, a number for the planner's own use. */
   readonly tags = new Int32Array(MAX_ITEMS);
   /** For each item of a walk, the number of deltas that went into it. */
@@ -29,45 +28,76 @@ export class Slab implements ObjectBatch {
   readonly ops: OpList = new OpList();
   region: Region;
   bytes: Buffer;
+  /** How much of `region` to fill. */
+  limit = 0;
 
-  /** For each item that is hashed, the index of that operation and the place of its digest. */
+  /** The item table, a note for each item, and the frame's steps. No user ever sees this memory. */
+  private readonly ledger: Region;
+  private readonly tableBytes: number;
+  private readonly notes: Buffer;
+  private readonly stepsAt: number;
+  private readonly head: Float64Array;
+  /** For each item that is hashed, the index of that operation. */
   private readonly hashOps = new Int32Array(MAX_ITEMS);
-  private readonly digests = new Float64Array(MAX_ITEMS);
-  private readonly idWords: Int32Array;
-  private frame = NO_FRAME;
   private used = 0;
-  private limit = 0;
 
-  constructor(private readonly settings: Settings) {
-    this.ids = Buffer.allocUnsafeSlow(MAX_ITEMS * settings.idLength);
-    this.idWords = new Int32Array(this.ids.buffer);
+  constructor(
+    private readonly settings: Settings,
+    readonly frame: Frame,
+  ) {
+    this.tableBytes = itemTableBytes(settings.idLength);
+    this.stepsAt = this.tableBytes + MAX_ITEMS * NOTE_BYTES;
+    this.ledger = settings.backend.allocate(this.stepsAt + frame.steps.byteLength);
+    const ledger = this.ledger.view();
+    ledger.set(new Uint8Array(frame.steps.buffer), this.stepsAt);
+    this.notes = ledger.subarray(this.tableBytes, this.stepsAt);
+    const items = new Items(ledger.subarray(0, this.tableBytes));
+    this.head = items.head;
+    this.ids = items.ids;
+    this.types = items.types;
+    this.sizes = items.sizes;
+    this.offsets = items.offsets;
     this.region = settings.backend.allocate(SLAB_BYTES);
     this.bytes = this.region.view();
   }
 
-  reset(frame: Frame): this {
-    this.frame = frame;
+  reset(): this {
     this.count = this.used = 0;
-    this.limit = Math.min(SLAB_BYTES, this.region.size);
+    this.isDense = true;
+    this.limit = SLAB_BYTES;
     this.ops.clear();
     return this;
+  }
+
+  release(): void {
+    this.region.release();
+    this.ledger.release();
   }
 
   get isFull(): boolean {
     return this.count === MAX_ITEMS;
   }
 
-  /**
-   * Takes room for an object, with its frame if it will be an item. Returns its offset, or -1 if the
-   * slab is full. The first object always fits: the slab grows for it, and shrinks again later.
-   */
-  place(type: TypeCode, size: number, framed: boolean): number {
-    const before = framed ? this.frame.before(type, size) : 0;
-    const needed = before + size + (framed ? this.frame.after : 0);
-    if (this.ops.count === 0) this.resize(needed + NOTE_BYTES);
-    if (this.used + needed + NOTE_BYTES > this.limit) return -1;
-    this.used += needed;
-    return this.used - needed + before;
+  /** Makes the empty slab large enough for one object and its frame. It shrinks again later. */
+  fit(type: TypeCode, size: number): void {
+    const needed = type === TypeCode.None ? 0 : this.frame.before(type, size) + size + this.frame.after(type);
+    this.limit = Math.max(needed, SLAB_BYTES);
+    // Fresh memory costs more than filling it does, so a slab is slow to shrink.
+    if (this.region.size >= this.limit && this.region.size <= this.limit * 2 + 16 * SLAB_BYTES) return;
+    this.region.release();
+    const spare = needed > SLAB_BYTES ? Math.min(Math.floor(needed / 4), SLAB_BYTES / 2) : 0;
+    this.region = this.settings.backend.allocate(this.limit + spare);
+    this.bytes = this.region.view();
+  }
+
+  /** Takes room for an object and its frame. Returns its offset, or -1 if the slab is full. The first always fits. */
+  place(type: TypeCode, size: number): number {
+    if (this.ops.count === 0) this.fit(type, size);
+    const offset = this.used + this.frame.before(type, size);
+    const end = offset + size + this.frame.after(type);
+    if (end > this.limit) return -1;
+    this.used = end;
+    return offset;
   }
 
   /** Adds an item and returns its index. One that is not delivered has the type `None`. */
@@ -77,8 +107,13 @@ export class Slab implements ObjectBatch {
     this.sizes[item] = size;
     this.offsets[item] = offset;
     this.tags[item] = tag;
-    this.hashOps[item] = -1;
     return item;
+  }
+
+  /** Adds the entry that a walk left at `from` as the next item. */
+  moveItem(from: number): void {
+    this.setId(this.count, this.ids, from * this.settings.idLength);
+    this.addItem(this.types[from], this.sizes[from], this.offsets[from], 0);
   }
 
   setId(item: number, ids: Uint8Array, at: number): void {
@@ -86,64 +121,67 @@ export class Slab implements ObjectBatch {
     copyId(ids, at, this.ids, item * idLength, idLength);
   }
 
-  /** Gives each item the id of the entry whose rank is its tag. */
-  setIdsByRank({ index, order }: Pack): void {
-    const { count, tags, idWords } = this;
-    const { ids } = index;
-    const { words } = ids;
-    const length = this.settings.idLength / 4;
-    // Each id is a cache miss. In a loop this tight, the processor waits for many of them at once.
-    for (let item = 0; item < count; item++) {
-      const from = ids.at(order.positions[tags[item]]) >>> 2;
-      for (let i = 0; i < length; i++) idWords[item * length + i] = words[from + i];
+  /** Lines up `length` bytes of rows, with the table that their walk will fill, and then the frame. */
+  linkRows(rows: Region, at: number, length: number): void {
+    this.ops.add(Op.Link, rows.id, at, length, this.ledger.id, 0, this.tableBytes);
+    this.linkFrame();
+  }
+
+  /** Plans the writing of every item's frame. */
+  planLabels(): void {
+    if (this.frame.isEmpty) return;
+    this.head[0] = this.count;
+    this.linkFrame();
+    this.ops.add(Op.Label, this.ledger.id, 0, this.tableBytes, this.region.id, 0, this.limit);
+  }
+
+  /** Plans the hashing of each delivered item that `wanted`, counting from `first`, does not hold 0 for. */
+  planHashes(wanted?: Uint8Array, first = 0): void {
+    const { ops, region, types, sizes, offsets } = this;
+    const { id } = this.ledger;
+    for (let item = 0; item < this.count; item++) {
+      this.hashOps[item] = -1;
+      if (types[item] === TypeCode.None || wanted?.[first + item] === 0) continue;
+      const note = item * NOTE_BYTES;
+      ops.inspect(
+        Op.Link,
+        id,
+        this.tableBytes + note,
+        writeHeader(this.notes, note, types[item], sizes[item]),
+      );
+      const digest = this.tableBytes + note + MAX_HEADER_BYTES;
+      this.hashOps[item] = ops.add(
+        Op.Hash,
+        region.id,
+        offsets[item],
+        sizes[item],
+        id,
+        digest,
+        this.settings.idLength,
+      );
     }
-    index.file.assertIntact();
   }
 
-  /** Plans the hashing of the item that was placed last. */
-  planHash(item: number): void {
-    const { id } = this.region;
-    const note = (this.limit -= NOTE_BYTES);
-    const digest = (this.digests[item] = note + MAX_HEADER_BYTES);
-    this.ops.inspect(Op.Link, id, note, writeHeader(this.bytes, note, this.types[item], this.sizes[item]));
-    const { idLength } = this.settings;
-    this.hashOps[item] = this.ops.add(
-      Op.Hash,
-      id,
-      this.offsets[item],
-      this.sizes[item],
-      id,
-      digest,
-      idLength,
-    );
-  }
-
-  /** Withholds each hashed item that is not what its id says. */
+  /** After `planHashes`: withholds each hashed item that is not what its id says. */
   checkHashes(): void {
     const { idLength } = this.settings;
     for (let item = 0; item < this.count; item++) {
       const op = this.hashOps[item];
       if (op < 0) continue;
-      const sound = compareIds(this.bytes, this.digests[item], this.ids, item * idLength, idLength) === 0;
+      const digest = item * NOTE_BYTES + MAX_HEADER_BYTES;
+      const sound = compareIds(this.notes, digest, this.ids, item * idLength, idLength) === 0;
       if (!sound || this.ops.result(op) < 0) this.types[item] = TypeCode.None;
     }
   }
 
-  /** Makes each hashed item's digest its id. */
+  /** After `planHashes`: makes each hashed item's digest its id. */
   adoptHashes(): void {
     for (let item = 0; item < this.count; item++) {
-      if (this.hashOps[item] >= 0) this.setId(item, this.bytes, this.digests[item]);
+      if (this.hashOps[item] >= 0) this.setId(item, this.notes, item * NOTE_BYTES + MAX_HEADER_BYTES);
     }
   }
 
-  private resize(needed: number): void {
-    this.limit = Math.max(needed, SLAB_BYTES);
-    const { size } = this.region;
-    // Fresh memory costs more than filling it does, so a slab is slow to shrink.
-    if (size >= this.limit && size <= this.limit * 2 + 16 * SLAB_BYTES) return;
-    this.region.release();
-    const spare = needed > SLAB_BYTES ? Math.min(Math.floor(needed / 4), SLAB_BYTES / 2) : 0;
-    this.region = this.settings.backend.allocate(this.limit + spare);
-    this.bytes = this.region.view();
+  private linkFrame(): void {
+    this.ops.inspect(Op.Link, this.ledger.id, this.stepsAt, this.frame.steps.byteLength);
   }
 }

@@ -7,6 +7,7 @@ import type { Pack } from '../../pack/pack';
 
 /** A stretch of work for one lane is about this many entries, or this many bytes of results. */
 export const SEGMENT_ENTRIES = 1024;
+const MIN_SEGMENT_ENTRIES = 64;
 const SEGMENT_BYTES = 32 << 20;
 /** Sharing a family means making its ancestors twice, so each share is this many times as long. */
 const MIN_SHARE_PER_ANCESTOR = 16;
@@ -33,9 +34,6 @@ export class Tour {
   /** By rank: the place in `ranks`, and the number of places that the entry's subtree takes. */
   readonly places: Int32Array;
   readonly spans: Int32Array;
-  /** By rank: 1 once the entry, or a base of it, could not be read. */
-  readonly failed: Uint8Array;
-  hasFailures = false;
   /** Families whose roots are deltas on outside bases come last, from this place on. */
   outsideStart = 0;
 
@@ -48,37 +46,46 @@ export class Tour {
     const { count } = forest;
     this.spans = new Int32Array(count);
     this.places = new Int32Array(count);
-    this.failed = new Uint8Array(count);
     const heaviest = new Int32Array(count).fill(-1);
     this.ranks = new Int32Array(this.weigh(heaviest));
     this.arrange(heaviest);
   }
 
-  fail(rank: number): void {
-    this.failed[rank] = 1;
-    this.hasFailures = true;
-  }
-
   /** Cuts the families that need no outside base into segments, which lanes can take in any order. */
   *segments(): Generator<Segment, void, void> {
-    const { ranks, spans, forest, outsideStart } = this;
-    let start = 0;
-    let bytes = 0;
-    for (let place = 0; place < outsideStart;) {
-      const span = spans[ranks[place]];
-      // A root is typically as large as any of its family.
-      const each = forest.lengths[ranks[place]] + 1024;
-      const isHuge = span * each > 4 * SEGMENT_BYTES;
-      if (start < place && (isHuge || place - start >= SEGMENT_ENTRIES || bytes >= SEGMENT_BYTES)) {
-        yield this.segment(start, place, []);
-        start = place;
-        bytes = 0;
+    for (let start = 0, end; start < this.outsideStart; start = end) {
+      end = this.endOfFamilies(start);
+      if (end > start) {
+        yield this.segment(start, end, []);
+      } else {
+        end = start + this.spans[this.ranks[start]];
+        yield* this.shares(start, end, Math.ceil((2 * SEGMENT_BYTES) / this.typicalBytes(start)));
       }
-      if (isHuge) yield* this.shares(place, (start = place + span), Math.ceil((2 * SEGMENT_BYTES) / each));
-      else bytes += span * each;
+    }
+  }
+
+  /** Where a segment of whole families ends. It stops short of one that is too large for one lane. */
+  private endOfFamilies(start: number): number {
+    // They grow shorter towards the end, so that the threads finish together.
+    const entries = Math.max(
+      MIN_SEGMENT_ENTRIES,
+      Math.min(SEGMENT_ENTRIES, (this.outsideStart - start) >> 4),
+    );
+    const limit = Math.min(this.outsideStart, start + entries);
+    let place = start;
+    for (let bytes = 0; place < limit && bytes < SEGMENT_BYTES;) {
+      const span = this.spans[this.ranks[place]];
+      const familyBytes = span * this.typicalBytes(place);
+      if (familyBytes > 4 * SEGMENT_BYTES) break;
+      bytes += familyBytes;
       place += span;
     }
-    if (start < outsideStart) yield this.segment(start, outsideStart, []);
+    return place;
+  }
+
+  /** A root is typically as large as any of its family. */
+  private typicalBytes(place: number): number {
+    return this.forest.lengths[this.ranks[place]] + 1024;
   }
 
   private *shares(start: number, end: number, least: number): Generator<Segment, void, void> {

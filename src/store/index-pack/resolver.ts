@@ -6,8 +6,9 @@ import { copyId } from '../../object-id';
 import { TypeCode } from '../../object-type';
 import { DeltaForest } from '../../pack/delta-forest';
 import type { PackData } from '../../pack/pack-data';
+import { readAllHeaders } from '../bulk/headers';
 import type { BulkRun } from '../bulk/run';
-import { NO_FRAME, type Slab } from '../bulk/slab';
+import type { Slab } from '../bulk/slab';
 import { SEGMENT_ENTRIES, Tour, type OutsideBase, type Segment } from '../bulk/tour';
 import { walk } from '../bulk/walk';
 import type { RawObject } from '../object-header';
@@ -32,7 +33,7 @@ export class Resolver {
     { offsets, waiting, streamed }: FoundEntries,
   ) {
     const forest = new DeltaForest(data, offsets);
-    forest.readHeaders(data, 0, forest.count);
+    run.complete(readAllHeaders(run, forest, undefined));
     forest.link();
     this.waiting = waiting;
     this.ids = Buffer.alloc(forest.count * data.idLength);
@@ -76,8 +77,7 @@ export class Resolver {
 
   private walk(next: () => Segment | undefined): void {
     const { run } = this;
-    for (const slab of run.blocking(walk(run, next, () => ({ crc: false, hash: true }), NO_FRAME)))
-      this.note(slab);
+    for (const slab of run.blocking(walk(run, next, () => ({ crc: false, hash: true })))) this.note(slab);
   }
 
   private note(slab: Slab): void {

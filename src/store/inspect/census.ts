@@ -124,10 +124,7 @@ class Counter {
   countPack(pack: Pack): void {
     const { offsets, positions } = pack.order;
     const forest = new DeltaForest(pack.data, offsets);
-    const steps = measureForest(this.run, forest, pack);
-    let state = steps.next();
-    while (!state.done) state = steps.next();
-    const sizes = state.value;
+    const sizes = this.run.complete(measureForest(this.run, forest, pack.index));
 
     const { chainDepths } = this.census;
     const depths = new Int32Array(forest.count);

@@ -8,7 +8,6 @@ import type { Pack } from '../../pack/pack';
 import { checkPackChecksum } from '../bulk/pack-checksum';
 import { BulkRun } from '../bulk/run';
 import { forestOf } from '../bulk/scan';
-import { NO_FRAME } from '../bulk/slab';
 import { packsByName } from '../bulk/snapshot';
 import { Tour } from '../bulk/tour';
 import { walk } from '../bulk/walk';
@@ -109,7 +108,7 @@ class Verifier {
       pack.readReverseIndex((file) => file.assertChecksum());
     });
     const finishChecksum = checkPackChecksum(run, pack.data);
-    const forest = forestOf(pack);
+    const forest = run.complete(forestOf(run, pack));
     const wanted = forest.types.map((type) => Number(type !== TypeCode.None));
     const segments = new Tour(forest, wanted, pack).segments();
     const checks = { crc: index.version > 1, hash: true };
@@ -119,7 +118,6 @@ class Verifier {
         run,
         () => segments.next().value ?? undefined,
         () => checks,
-        NO_FRAME,
       ),
     )) {
       for (let item = 0; item < slab.count; item++)

@@ -1,0 +1,36 @@
+// Working memory that a thread keeps from one operation to the next.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+
+namespace packlens {
+
+constexpr size_t kKeptScratch = 8 << 20;
+
+template <typename T>
+class Scratch {
+ public:
+  size_t capacity() const { return capacity_; }
+
+  // Grows without initialising or preserving what it holds.
+  T* reserve(size_t count) {
+    if (count >= capacity_) {
+      *this = {};
+      items_.reset(new T[count + count / 8 + 1]);
+      capacity_ = count + count / 8 + 1;
+    }
+    return items_.get();
+  }
+
+  // Gives it all back if it has grown beyond `kKeptScratch`.
+  void trim() {
+    if (capacity_ * sizeof(T) > kKeptScratch) *this = {};
+  }
+
+ private:
+  std::unique_ptr<T[]> items_;
+  size_t capacity_ = 0;
+};
+
+}  // namespace packlens
