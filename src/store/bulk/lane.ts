@@ -19,6 +19,9 @@ import { SEGMENT_ENTRIES, type Segment } from './tour';
 
 /** A second list that only copies this much is not worth handing to another thread. */
 const MAX_INLINE_BYTES = 256 << 10;
+/** A share of a family makes its ancestors again, so it must be this many times as long, and about this large. */
+const MIN_SHARE_PER_ANCESTOR = 2;
+const MIN_SHARE_BYTES = 4 << 20;
 
 /** Which checks to make on a pack's entries. For a pack with no index, hashing gives the ids. */
 export type Checks = (pack: Pack | undefined) => { crc: boolean; hash: boolean };
@@ -72,6 +75,19 @@ export class Lane {
     this.failed.fill(0);
   }
 
+  /** Gives up the second half of what is left, if that is worth another lane's while. Call it between slabs. */
+  split(): Segment | undefined {
+    const { tour, ranks, hidden, bases } = this.segment;
+    const count = (this.end - this.cursor) >> 1;
+    const first = this.end - count;
+    const isWorthIt =
+      count * this.likelySize() >= MIN_SHARE_BYTES &&
+      count > this.route.depths[first] * MIN_SHARE_PER_ANCESTOR;
+    if (bases || first < hidden || !isWorthIt) return undefined;
+    this.end = first;
+    return tour.share(ranks.subarray(first, first + count));
+  }
+
   /** Plans the first list. */
   plan(): OpList {
     if (this.keepsSlab) this.swapSlabs();
@@ -82,8 +98,7 @@ export class Lane {
     const end = Math.min(this.end, cursor + MAX_ITEMS);
     this.isFinishing = false;
     if (this.checks.crc) this.planCrcs(end);
-    const likelySize = this.knownSize || bases.sizeIn(route.from(cursor)) + route.length(cursor);
-    slab.fit(route.type(cursor), Math.min(likelySize, this.settings.maxObjectSize));
+    slab.fit(route.type(cursor), this.likelySize());
     slab.linkRows(route.region, cursor * ROW_BYTES, (end - cursor) * ROW_BYTES);
     ops.inspect(Op.Link, pack?.index.file.region.id ?? CALLER, 0, pack?.index.file.size ?? 0);
     bases.link(ops);
@@ -132,6 +147,13 @@ export class Lane {
     this.route.region.release();
     this.run.giveBack(this.slab);
     if (this.other) this.run.giveBack(this.other);
+  }
+
+  /** Of the object at the cursor. */
+  private likelySize(): number {
+    const { route, cursor } = this;
+    const size = this.knownSize || this.bases.sizeIn(route.from(cursor)) + route.length(cursor);
+    return Math.min(size, this.settings.maxObjectSize);
   }
 
   private swapSlabs(): void {

@@ -5,12 +5,9 @@
 import { Parent, type DeltaForest } from '../../pack/delta-forest';
 import type { Pack } from '../../pack/pack';
 
-/** A stretch of work for one lane is about this many entries, or this many bytes of results. */
+/** A segment takes whole families until it has this many entries, or about this many bytes of results. */
 export const SEGMENT_ENTRIES = 1024;
-const MIN_SEGMENT_ENTRIES = 64;
 const SEGMENT_BYTES = 32 << 20;
-/** Sharing a family means making its ancestors twice, so each share is this many times as long. */
-const MIN_SHARE_PER_ANCESTOR = 16;
 
 /** An object that a segment brings along, because its pack does not hold it by offset. */
 export interface OutsideBase {
@@ -55,57 +52,30 @@ export class Tour {
   *segments(): Generator<Segment, void, void> {
     for (let start = 0, end; start < this.outsideStart; start = end) {
       end = this.endOfFamilies(start);
-      if (end > start) {
-        yield this.segment(start, end, []);
-      } else {
-        end = start + this.spans[this.ranks[start]];
-        yield* this.shares(start, end, Math.ceil((2 * SEGMENT_BYTES) / this.typicalBytes(start)));
-      }
+      yield { tour: this, ranks: this.ranks.subarray(start, end), hidden: 0 };
     }
   }
 
-  /** Where a segment of whole families ends. It stops short of one that is too large for one lane. */
+  /** A segment for `ranks`, a part of another that may begin in the midst of a family. */
+  share(ranks: Int32Array): Segment {
+    const { parents } = this.forest;
+    const ancestors: number[] = [];
+    for (let rank = parents[ranks[0]]; rank > Parent.None; rank = parents[rank]) ancestors.push(rank);
+    const all = new Int32Array(ancestors.length + ranks.length);
+    all.set(ancestors.reverse());
+    all.set(ranks, ancestors.length);
+    return { tour: this, ranks: all, hidden: ancestors.length };
+  }
+
   private endOfFamilies(start: number): number {
-    // They grow shorter towards the end, so that the threads finish together.
-    const entries = Math.max(
-      MIN_SEGMENT_ENTRIES,
-      Math.min(SEGMENT_ENTRIES, (this.outsideStart - start) >> 4),
-    );
-    const limit = Math.min(this.outsideStart, start + entries);
+    const { ranks, spans, forest } = this;
+    const limit = Math.min(this.outsideStart, start + SEGMENT_ENTRIES);
     let place = start;
-    for (let bytes = 0; place < limit && bytes < SEGMENT_BYTES;) {
-      const span = this.spans[this.ranks[place]];
-      const familyBytes = span * this.typicalBytes(place);
-      if (familyBytes > 4 * SEGMENT_BYTES) break;
-      bytes += familyBytes;
-      place += span;
+    for (let bytes = 0; place < limit && bytes < SEGMENT_BYTES; place += spans[ranks[place]]) {
+      // A root is typically as large as any of its family.
+      bytes += spans[ranks[place]] * forest.lengths[ranks[place]];
     }
     return place;
-  }
-
-  /** A root is typically as large as any of its family. */
-  private typicalBytes(place: number): number {
-    return this.forest.lengths[this.ranks[place]] + 1024;
-  }
-
-  private *shares(start: number, end: number, least: number): Generator<Segment, void, void> {
-    const { parents } = this.forest;
-    while (start < end) {
-      const ancestors: number[] = [];
-      for (let rank = parents[this.ranks[start]]; rank > Parent.None; rank = parents[rank])
-        ancestors.push(rank);
-      const length = Math.max(least, (ancestors.length + 1) * MIN_SHARE_PER_ANCESTOR);
-      const stop = start + length * 1.5 > end ? end : start + length;
-      yield this.segment(start, stop, ancestors.reverse());
-      start = stop;
-    }
-  }
-
-  private segment(start: number, end: number, ancestors: number[]): Segment {
-    const ranks = new Int32Array(ancestors.length + end - start);
-    ranks.set(ancestors);
-    ranks.set(this.ranks.subarray(start, end), ancestors.length);
-    return { tour: this, ranks, hidden: ancestors.length };
   }
 
   /** Fills in the spans and each entry's heaviest child. Returns the number of entries to visit. */

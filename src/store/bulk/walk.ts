@@ -23,9 +23,10 @@ export function* walk(
   const closeLanes = (): void => lanes.splice(0).forEach((lane) => lane.close());
   run.onEnd(closeLanes);
 
-  for (;;) {
+  for (let share: Segment | undefined; ;) {
     while (busy.length < run.depth) {
-      const segment = next();
+      const segment = share ?? next();
+      share = undefined;
       if (segment === undefined) break;
       if (segment instanceof OpList) {
         yield segment;
@@ -45,6 +46,8 @@ export function* walk(
     if (isReady && lane.needsSegment) {
       idle.push(lane);
     } else {
+      // With nothing else left, threads would idle while this lane finishes.
+      if (isReady && busy.length + 1 < run.depth) share = lane.split();
       run.pool.submit(isReady ? lane.plan() : slab.ops);
       busy.push(lane);
     }
