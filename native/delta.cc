@@ -8,84 +8,101 @@ namespace packlens {
 namespace {
 
 // Tracing a piece through a level costs about as much as copying this many bytes.
-constexpr size_t kBytesPerPiece = 512;
+constexpr size_t kBytesPerPiece = 256;
+// A delta has a copy for about this many of its bytes.
+constexpr size_t kDeltaBytesPerPiece = 16;
 
 constexpr size_t kMaxShortCopy = 1024;
 
 // `TRUSTED_SIZE` in src/backend/ops.ts.
 constexpr Result kTrustedSize = 1 << 20;
 
-// What follows each copy opcode. Unless it leaves out a zero byte in the midst of a number, the two
-// numbers are packed, and can be taken with no branch to mispredict.
-struct CopyLayout {
-  uint8_t offset_bits, size_bits, bytes;
+// What follows each opcode. Copies and inserts alternate with no pattern, so both are decoded alike, by masks
+// and with no branch to mispredict. That fails only for a copy that leaves out a zero byte in the midst of a
+// number.
+struct Layout {
+  uint32_t offset_mask, size_mask;
+  uint8_t size_shift, inserted, bytes;
   bool is_packed;
 };
 
-constexpr auto kCopyLayouts = [] {
-  std::array<CopyLayout, 128> layouts{};
-  for (unsigned opcode = 0; opcode < layouts.size(); opcode++) {
-    const unsigned offset = opcode & 15, size = opcode >> 4;
+constexpr auto kLayouts = [] {
+  std::array<Layout, 256> layouts{};
+  for (unsigned opcode = 1; opcode < 0x80; opcode++) {
+    layouts[opcode] = {0, 0, 0, static_cast<uint8_t>(opcode), static_cast<uint8_t>(opcode), true};
+  }
+  for (unsigned opcode = 0x80; opcode < layouts.size(); opcode++) {
+    const unsigned offset = opcode & 15, size = opcode >> 4 & 7;
     const int offset_bytes = __builtin_popcount(offset), size_bytes = __builtin_popcount(size);
-    layouts[opcode] = {static_cast<uint8_t>(offset_bytes * 8), static_cast<uint8_t>(size_bytes * 8),
+    layouts[opcode] = {static_cast<uint32_t>((uint64_t{1} << offset_bytes * 8) - 1),
+                       (1u << size_bytes * 8) - 1,
+                       static_cast<uint8_t>(offset_bytes * 8),
+                       0,
                        static_cast<uint8_t>(offset_bytes + size_bytes),
                        !(offset & (offset + 1)) && !(size & (size + 1))};
   }
   return layouts;
 }();
 
+// `length` bytes of a result at `to`. They lie at `from` in the base if `is_copy`, and else in the delta.
+struct Instruction {
+  size_t to, from, length;
+  bool is_copy;
+};
+
+template <typename T>
+T choose(bool condition, T if_true, T if_false) {
+  const uintptr_t mask = -uintptr_t{condition};
+  return (T)(((uintptr_t)if_true & mask) | ((uintptr_t)if_false & ~mask));
+}
+
 class Reader {
  public:
-  explicit Reader(Bytes delta) : at_(delta.data), end_(delta.data + delta.size) {
-    valid = read_size(base_size) && read_size(result_size);
-  }
+  explicit Reader(Bytes delta) : bytes(delta) { valid = read_size(base_size) && read_size(result_size); }
 
-  // Calls `copy(to, from, length)` or `insert(to, bytes, length)` for each instruction that is
-  // within the stated sizes. True if all are, and they fill the result.
-  template <typename Copy, typename Insert>
-  bool each(Copy copy, Insert insert) const {
+  // Calls `visit` for each instruction that is within the stated sizes. True if all are, and they fill the
+  // result.
+  template <typename Visit>
+  bool each(Visit visit) const {
     if (!valid) return false;
-    const uint8_t* at = at_;
-    size_t to = 0;
-    while (at < end_) {
-      const unsigned opcode = *at++;
-      const auto left = static_cast<size_t>(end_ - at);
-      if (opcode & 0x80) {
-        uint64_t from = 0, length = 0;
-        if (const CopyLayout layout = kCopyLayouts[opcode & 0x7f]; layout.is_packed && left >= 8) {
-          const uint64_t fields = little_endian_at(at);
-          from = fields & ((uint64_t{1} << layout.offset_bits) - 1);
-          length = fields >> layout.offset_bits & ((uint64_t{1} << layout.size_bits) - 1);
-          at += layout.bytes;
-        } else {
-          if (layout.bytes > left) return false;
-          for (unsigned i = 0; i < 4; i++) from |= opcode >> i & 1 ? uint64_t{*at++} << 8 * i : 0;
-          for (unsigned i = 0; i < 3; i++) length |= opcode >> (4 + i) & 1 ? uint64_t{*at++} << 8 * i : 0;
-        }
-        if (length == 0) length = 0x10000;
-        if (from + length > base_size || length > result_size - to) return false;
-        copy(to, from, length);
-        to += length;
-      } else {
-        if (opcode == 0 || opcode > left || opcode > result_size - to) return false;
-        insert(to, at, opcode);
-        at += opcode;
-        to += opcode;
+    const auto [data, size] = bytes;
+    const size_t base_end = base_size, end = result_size;
+    size_t at = at_, to = 0;
+    while (at < size) {
+      const unsigned opcode = data[at++];
+      const Layout& layout = kLayouts[opcode];
+      const bool is_copy = opcode >> 7;
+      uint64_t from = 0, length = layout.inserted;
+      if (__builtin_expect(layout.is_packed && size - at >= 8, true)) {
+        const uint64_t fields = little_endian_at(data + at);
+        from = fields & layout.offset_mask;
+        length |= fields >> layout.size_shift & layout.size_mask;
+      } else if (opcode == 0 || layout.bytes > size - at) {
+        return false;
+      } else if (is_copy) {
+        const uint8_t* field = data + at;
+        for (unsigned i = 0; i < 4; i++) from |= opcode >> i & 1 ? uint64_t{*field++} << 8 * i : 0;
+        for (unsigned i = 0; i < 3; i++) length |= opcode >> (4 + i) & 1 ? uint64_t{*field++} << 8 * i : 0;
       }
+      if (length == 0) length = 0x10000;
+      from |= choose<size_t>(is_copy, 0, at);
+      if (from + length > choose(is_copy, base_end, size) || length > end - to) return false;
+      visit(Instruction{to, static_cast<size_t>(from), static_cast<size_t>(length), is_copy});
+      at += layout.bytes;
+      to += length;
     }
-    return to == result_size;
+    return to == end;
   }
 
-  const uint8_t* end() const { return end_; }
-
+  const Bytes bytes;
   bool valid;
   size_t base_size = 0, result_size = 0;
 
  private:
   bool read_size(size_t& size) {
     uint64_t value = 0;
-    for (unsigned shift = 0; shift < 70 && at_ < end_; shift += 7) {
-      const uint8_t byte = *at_++;
+    for (unsigned shift = 0; shift < 70 && at_ < bytes.size; shift += 7) {
+      const uint8_t byte = bytes.data[at_++];
       const uint64_t bits = byte & 0x7f;
       if (bits > (kMaxSafeInteger >> shift)) return false;
       value |= bits << shift;
@@ -95,8 +112,7 @@ class Reader {
     return false;
   }
 
-  const uint8_t* at_;
-  const uint8_t* end_;
+  size_t at_ = 0;
 };
 
 // Most instructions are short, and a call to memmove costs more in choosing a method than in copying.
@@ -119,13 +135,11 @@ inline void append(uint8_t* to, const uint8_t* from, size_t length, size_t room)
 
 bool patch(Bytes base, const Reader& delta, Space out) {
   if (delta.base_size != base.size || delta.result_size != out.size) return false;
-  return delta.each(
-      [=](size_t to, size_t from, size_t length) {
-        append(out.data + to, base.data + from, length, std::min(out.size - to, base.size - from));
-      },
-      [=, end = delta.end()](size_t to, const uint8_t* bytes, size_t length) {
-        append(out.data + to, bytes, length, std::min(out.size - to, static_cast<size_t>(end - bytes)));
-      });
+  return delta.each([base, out, bytes = delta.bytes](Instruction step) {
+    const size_t left = choose(step.is_copy, base.size, bytes.size) - step.from;
+    append(out.data + step.to, choose(step.is_copy, base.data, bytes.data) + step.from, step.length,
+           std::min(out.size - step.to, left));
+  });
 }
 
 }  // namespace
@@ -137,7 +151,7 @@ Result claimed_result_size(Bytes delta) {
 
 Result checked_result_size(Bytes delta) {
   const Reader reader(delta);
-  const bool sound = reader.each([](size_t, size_t, size_t) {}, [](size_t, const uint8_t*, size_t) {});
+  const bool sound = reader.each([](Instruction) {});
   return sound ? static_cast<Result>(reader.result_size) : kBadDelta;
 }
 
@@ -159,13 +173,9 @@ bool Patcher::trace(Bytes delta, size_t& size, uint8_t* out) {
   if (reader.result_size != size) return false;
   Run* const runs = runs_.reserve(delta.size);
   Run* end = runs;
-  const bool sound = reader.each(
-      [&](size_t to, size_t from, size_t length) {
-        *end++ = {to, to + length, from, nullptr};
-      },
-      [&](size_t to, const uint8_t* bytes, size_t length) {
-        *end++ = {to, to + length, 0, bytes};
-      });
+  const bool sound = reader.each([&](Instruction step) {
+    *end++ = {step.to, step.to + step.length, step.from, step.is_copy};
+  });
   if (!sound) return false;
 
   next_pieces_.clear();
@@ -178,8 +188,8 @@ bool Patcher::trace(Bytes delta, size_t& size, uint8_t* out) {
     for (;; ++run) {
       const size_t skip = piece.from - run->start;
       const size_t length = std::min(piece.length, run->end - piece.from);
-      if (run->literal) std::memmove(out + piece.to, run->literal + skip, length);
-      else next_pieces_.push_back({run->from + skip, length, piece.to});
+      if (run->is_copy) next_pieces_.push_back({run->from + skip, length, piece.to});
+      else std::memmove(out + piece.to, delta.data + run->from + skip, length);
       if (length == piece.length) break;
       piece = {piece.from + length, piece.length - length, piece.to + length};
     }
@@ -220,12 +230,14 @@ Result Patcher::apply(Bytes base, const std::vector<Bytes>& deltas, Space out) {
   bool sound = true;
   // A delta's own length bounds its runs, and so the memory that tracing it takes.
   const auto pays = [&](Bytes delta) {
-    return pieces_.size() * kBytesPerPiece <= size && delta.size * sizeof(Run) <= kKeptScratch;
+    return (pieces_.size() + delta.size / kDeltaBytesPerPiece) * kBytesPerPiece <= size &&
+           delta.size * sizeof(Run) <= kKeptScratch;
   };
   while (sound && level < deltas.size() && pays(deltas[level]))
     sound = trace(deltas[level++], size, out.data);
-  sound = sound && expand(base, deltas, level) && base.size == size;
-  if (sound) {
+  if (level == 0 && !deltas.empty()) {
+    sound = expand(base, deltas, 1) && patch(base, Reader(deltas[0]), out);
+  } else if ((sound = sound && expand(base, deltas, level) && base.size == size)) {
     for (const Piece& piece : pieces_)
       std::memmove(out.data + piece.to, base.data + piece.from, piece.length);
   }

@@ -30,10 +30,10 @@ class Patcher {
   Result apply(Bytes base, const std::vector<Bytes>& deltas, Space out);
 
  private:
-  // Bytes `start..end` of a delta's result, found at `literal` or else in its base at `from`.
+  // Bytes `start..end` of a delta's result, found at `from` in its base or else in itself.
   struct Run {
     size_t start, end, from;
-    const uint8_t* literal;
+    bool is_copy;
   };
   // `length` bytes of the output at `to` that are still to be found, at `from` in the current level.
   struct Piece {

@@ -67,6 +67,7 @@ export class Batch {
     while (lines.next()) {
       if (!takesCommands) {
         addName(lines, verb, usesRest, requests);
+        if (!usesRest) requests.addIds(verb, lines, LONGEST_RUN);
       } else if (addCommand(lines, requests) === 'flush') {
         if (!holds) throw new Fatal('flush is only for --buffer mode');
         this.answer();

@@ -13,7 +13,7 @@ export class Lines {
   start = 0;
   end = 0;
   /** Where the first line that `next` has not given begins, and how far that has been searched. */
-  private unread = 0;
+  unread = 0;
   private searched = 0;
   private filled = 0;
   private atEnd = false;
@@ -49,6 +49,16 @@ export class Lines {
     this.end = isCrlf ? at - 1 : at;
     this.unread = this.searched = Math.min(at + 1, filled);
     return true;
+  }
+
+  /** Whether a line ends `length` bytes after `unread`. Another may end sooner. */
+  mayBeNext(length: number): boolean {
+    return this.unread + length < this.filled && this.buffer[this.unread + length] === this.delimiter;
+  }
+
+  /** Passes over the next line, which has `length` bytes. */
+  skip(length: number): void {
+    this.searched = this.unread += length + 1;
   }
 
   /** Bytes of the current line as a byte string. As in git, a NUL cuts them short. */

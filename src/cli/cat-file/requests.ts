@@ -52,6 +52,17 @@ export class Requests {
     }
   }
 
+  /** Adds a request for each line that comes next and is a bare id, until there are `most` requests. */
+  addIds(verb: Verb, lines: Lines, most: number): void {
+    const length = this.idLength * 2;
+    while (this.count < most && lines.mayBeNext(length)) {
+      if (this.count === this.verbs.length) this.grow();
+      if (!this.decode(lines.buffer, lines.unread, this.count)) break;
+      lines.skip(length);
+      this.verbs[this.count++] = verb;
+    }
+  }
+
   /** Gives the latest request its `%(rest)`. */
   setRest(start: number, end: number): void {
     this.rests[2 * this.count - 2] = start;

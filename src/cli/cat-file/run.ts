@@ -58,6 +58,7 @@ export class RunReader {
   /** The positions of the requests that name an object, and have `verb` if that is given. */
   private select(from: number, to: number, verb: Verb | undefined): Uint32Array {
     const { verbs } = this.requests;
+    if (verb !== undefined && !verbs.subarray(from, to).includes(verb)) return new Uint32Array(0);
     const positions = new Uint32Array(to - from);
     let count = 0;
     for (let position = from; position < to; position++) {

@@ -7,13 +7,17 @@
 // so nothing needs sorting and no result waits in memory. Stage 1 of the next round overlaps stage 2.
 import type { Frame } from '../../backend/frame';
 import { TypeCode } from '../../object-type';
+import type { Pack } from '../../pack/pack';
 import { BaseWindow } from '../base-window';
 import { ChainLoader, Chains, checksHashes, Loading, Refusal } from '../chain-loader';
 import type { ObjectReader } from '../object-reader';
 import type { Sources } from '../sources';
+import { Places, SWEEP_IDS } from './places';
 import type { BulkRun, Steps } from './run';
 import type { Slab } from './slab';
 
+/** Rounds double in size up to the second. Small ones set the threads to work soon, and show V8 every path early. */
+const FIRST_ROUND_REQUESTS = 32;
 const ROUND_REQUESTS = 4096;
 const ROUND_LINKS = 1 << 18;
 /** A list of stage 1 is submitted at either size, so that threads start while planning goes on. */
@@ -25,6 +29,8 @@ class Round {
   /** The index of its first request in the list. */
   first = 0;
   count = 0;
+  /** The count at which it ends. */
+  limit = 0;
   readonly chains = new Chains(ROUND_LINKS / 4);
   /** Request `i` has the records from `bounds[i]` to `bounds[i + 1]`: none if it is not delivered. */
   readonly bounds = new Int32Array(ROUND_REQUESTS + 1);
@@ -40,8 +46,8 @@ export class ManyReader {
   private readonly itemRecords = new Int32Array(ROUND_REQUESTS);
   private readonly placed = new Int32Array(PLACED_SLOTS);
   private readonly spareLoadings: Loading[] = [new Loading()];
-
   private readonly sources: Sources;
+  private roundRequests = FIRST_ROUND_REQUESTS;
 
   /** `expected` is the number of requests, if it is known. */
   constructor(
@@ -65,11 +71,19 @@ export class ManyReader {
 
   /** If its steps are abandoned, the run must end: lists are still in flight. */
   *read(ids: Buffer, count: number, frame?: Frame): Steps<Slab> {
+    const { idLength } = this.run.settings;
+    for (let first = 0; first < count; first += SWEEP_IDS) {
+      this.sources.upkeep();
+      const part = ids.subarray(first * idLength, Math.min(count, first + SWEEP_IDS) * idLength);
+      yield* this.readFound(new Places(this.sources.finder, part, idLength), frame);
+    }
+  }
+
+  private *readFound(places: Places, frame: Frame | undefined): Steps<Slab> {
     const { run } = this;
     const flying: Slab[] = [];
     let [round, following] = this.rounds;
-    this.sources.upkeep();
-    this.plan(round, ids, 0, count);
+    this.plan(round, places, 0);
     while (round.count > 0) {
       for (const loading of round.loadings.splice(0)) {
         yield* run.finish(loading.ops);
@@ -81,7 +95,7 @@ export class ManyReader {
         while (request < round.count && flying.length < run.depth) {
           const slab = run.takeSlab(frame);
           const first = request;
-          request = this.fill(slab, round, first, ids);
+          request = this.fill(slab, round, first, places.ids);
           if (run.settings.verify !== 'none') slab.planHashes(round.hashed, first);
           slab.planLabels();
           run.pool.submit(slab.ops);
@@ -89,7 +103,7 @@ export class ManyReader {
         }
       };
       launch();
-      this.plan(following, ids, round.first + round.count, count);
+      this.plan(following, places, round.first + round.count);
       for (let slab = flying.shift(); slab; slab = flying.shift()) {
         this.settle(slab, yield* run.finish(slab.ops));
         launch();
@@ -101,38 +115,38 @@ export class ManyReader {
   }
 
   /** Stage 1. */
-  private plan(round: Round, ids: Buffer, first: number, total: number): void {
-    const { loader, run } = this;
-    const { finder } = this.sources;
-    const { chains, bounds } = round;
-    const limit = Math.min(ROUND_REQUESTS, total - first);
-    let loading = this.spareLoadings.pop() ?? new Loading();
-    let request = 0;
-    chains.end = 0;
-    if (limit > 0) loader.window.beginRound();
-    for (; request < limit && chains.end < ROUND_LINKS; request++) {
-      if (finder.find(ids, (first + request) * run.settings.idLength)) {
-        // A chain that even an empty round has no room for is left to single reads.
-        const isEmpty = chains.end === 0;
-        if (loader.load(finder.pack, finder.offset, chains, loading) === Refusal.NoRoom && !isEmpty) break;
-        round.depths[request] = loader.depth;
-        round.hashed[request] = Number(checksHashes(run.settings, finder.pack));
-      }
-      bounds[request + 1] = chains.end;
-      if (loading.ops.count >= LOADING_OPS || loading.bytes >= LOADING_BYTES) {
-        this.submit(round, loading);
-        loading = this.spareLoadings.pop() ?? new Loading();
-      }
-    }
-    if (loading.ops.count > 0) this.submit(round, loading);
-    else this.spareLoadings.push(loading);
+  private plan(round: Round, places: Places, first: number): void {
     round.first = first;
-    round.count = request;
+    round.count = round.chains.end = 0;
+    round.limit = Math.min(this.roundRequests, places.count - first);
+    this.roundRequests = Math.min(ROUND_REQUESTS, this.roundRequests * 2);
+    if (round.limit > 0) this.loader.window.beginRound();
+    while (round.count < round.limit) {
+      const loading = this.spareLoadings.pop() ?? new Loading();
+      while (this.load(round, places, loading));
+      const hasWork = loading.ops.count > 0;
+      if (hasWork) this.run.pool.submit(loading.ops);
+      (hasWork ? round.loadings : this.spareLoadings).push(loading);
+    }
   }
 
-  private submit(round: Round, loading: Loading): void {
-    this.run.pool.submit(loading.ops);
-    round.loadings.push(loading);
+  /** Adds a request to the round, or ends the round before it. Returns whether `loading` can take another. */
+  private load(round: Round, places: Places, loading: Loading): boolean {
+    const { loader } = this;
+    const { chains, count: request } = round;
+    const pack = places.packs[round.first + request];
+    // A chain that even an empty round has no room for is left to single reads.
+    const isEmpty = chains.end === 0;
+    const outcome = pack
+      ? loader.load(pack, places.offsets[round.first + request], chains, loading)
+      : Refusal.Unusual;
+    const isPutOff = outcome === Refusal.NoRoom && !isEmpty;
+    round.depths[request] = loader.depth;
+    round.hashed[request] = Number(outcome > 0 && checksHashes(this.run.settings, pack as Pack));
+    round.bounds[request + 1] = chains.end;
+    const count = (round.count = isPutOff ? request : request + 1);
+    round.limit = isPutOff || chains.end >= ROUND_LINKS ? count : round.limit;
+    return count < round.limit && loading.ops.count < LOADING_OPS && loading.bytes < LOADING_BYTES;
   }
 
   /** Stage 2, for as many requests as fit. Returns the first that did not. */
