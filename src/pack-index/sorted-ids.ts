@@ -7,7 +7,7 @@ import { uint32At, type IndexFile } from './index-file';
 export const FANOUT_BYTES = 256 * 4;
 
 /** Checks a fanout table, and returns the number of ids. */
-export function fanoutCount(file: IndexFile, fanoutAt: number): number {
+export function fanoutCount(file: Pick<IndexFile, 'bytes' | 'corrupt'>, fanoutAt: number): number {
   let count = 0;
   for (let at = fanoutAt; at < fanoutAt + FANOUT_BYTES; at += 4) {
     const next = uint32At(file.bytes, at);
@@ -24,10 +24,10 @@ function keyAt(bytes: Uint8Array, at: number): number {
 
 export class SortedIds {
   readonly bytes: Buffer;
-  private readonly idLength: number;
+  readonly idLength: number;
 
   constructor(
-    file: IndexFile,
+    file: Pick<IndexFile, 'bytes' | 'idLength'>,
     readonly count: number,
     private readonly fanoutAt: number,
     private readonly idsAt: number,
@@ -35,11 +35,6 @@ export class SortedIds {
   ) {
     this.bytes = file.bytes;
     this.idLength = file.idLength;
-  }
-
-  /** `bytes` in fours, for copying ids quickly. In an .idx each starts at a multiple of four. */
-  get words(): Int32Array {
-    return new Int32Array(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length >>> 2);
   }
 
   /** Where in `bytes` the id at `position` lies. */

@@ -123,7 +123,10 @@ class Repository implements api.Repository {
     expectFlag('firstParent', options.firstParent);
     expectFlag('summary', options.summary);
     const tips = this.#revisions.tips(Array.isArray(revisions) ? revisions : [revisions]);
-    return this.#whileOpen(this.#history.log(tips, options) as Iterable<Entry>);
+    const commits = options.summary
+      ? this.#eachWhileOpen(this.#history.summaries(tips, options))
+      : this.#whileOpen(this.#history.log(tips, options));
+    return commits as IterableIterator<Entry>;
   }
 
   lastModified<Path extends api.TreePath>(
@@ -165,6 +168,15 @@ class Repository implements api.Repository {
     for (const step of walk) {
       yield step;
       this.#checkOpen();
+    }
+  }
+
+  *#eachWhileOpen<T>(runs: Iterable<readonly T[]>): Generator<T> {
+    for (const run of this.#whileOpen(runs)) {
+      for (let i = 0; i < run.length; i++) {
+        yield run[i];
+        this.#checkOpen();
+      }
     }
   }
 }

@@ -68,6 +68,8 @@ export interface InternalStore extends ObjectStore {
   idsWithPrefix(prefix: string): string[];
   /** The number of packed objects, from which git derives the length of short ids. */
   approximateCount(): number;
+  /** The store's hash of `bytes`, or undefined if that fails. It spares loading `node:crypto`, which takes milliseconds. */
+  digest(bytes: Buffer): Buffer | undefined;
   /** The store's own directory, then its alternates. */
   directories(): string[];
   /**

@@ -1,6 +1,7 @@
 // The object store, as the layers above and users see it.
 import type { Readable } from 'node:stream';
 import type { Frame } from '../backend/frame';
+import { CALLER, Op, OpList } from '../backend/ops';
 import { orNothing, PacklensError } from '../errors';
 import type { HashAlgorithm, ObjectId } from '../object-id';
 import { typeName } from '../object-type';
@@ -157,6 +158,16 @@ export class Store implements InternalStore, RunOwner {
 
   storage(id: ObjectId, withBase: boolean): StorageInfo | undefined {
     return storageOf(this.open(), id, withBase);
+  }
+
+  digest(bytes: Buffer): Buffer | undefined {
+    const { backend } = this.settings;
+    const block = backend.allocate(this.idLength);
+    const ops = new OpList();
+    ops.add(Op.Hash, CALLER, 0, bytes.length, block.id, 0, block.size);
+    const digest = backend.run(ops, bytes) === 0 ? Buffer.from(block.view()) : undefined;
+    block.release();
+    return digest;
   }
 
   approximateCount(): number {

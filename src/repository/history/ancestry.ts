@@ -4,17 +4,15 @@ import type { RepositoryContext } from '../context';
 import { borrowAs } from '../read-object';
 import type { CommitSummary } from '../types';
 import type { ChangedPaths } from './commit-graph/bloom';
+import { CommitGraph } from './commit-graph/graph';
 import type { GraphOffer } from './commit-graph/graph-files';
-import type { GraphLayer } from './commit-graph/layer';
 import { CommitTable } from './commit-table';
 
 /** Reading and checking this much of a commit-graph takes about as long as reading a commit early on. */
-const GRAPH_BYTES_PER_COMMIT = 64 << 10;
-/** A graph cuts times to 34 bits. One this late is likelier a cut negative one, so the object decides. */
-const DOUBTFUL_TIME = 2 ** 33;
+const GRAPH_BYTES_PER_COMMIT = 128 << 10;
 
 /** What is worth keeping of a commit from when it is loaded, so as not to inflate it twice. */
-type Keep = 'nothing' | 'tree' | 'commit';
+export type Keep = 'nothing' | 'tree' | 'commit';
 
 /**
  * The commits of one walk, by number, loaded on demand. It turns from objects to the commit-graph once
@@ -22,39 +20,49 @@ type Keep = 'nothing' | 'tree' | 'commit';
  */
 export class Ancestry {
   readonly table: CommitTable;
+  /** Empty until it is opened. */
+  graph: CommitGraph = new CommitGraph([]);
   // What is at hand of each commit, until `release`.
   private readonly ids: (string | undefined)[] = [];
   private readonly kept: (string | Commit | undefined)[] = [];
-  private layers: readonly GraphLayer[] = [];
   /** For each place in the graph, the number of its commit plus 1, or 0. */
   private byPosition = new Int32Array(0);
 
   constructor(
     private readonly context: RepositoryContext,
-    private graph: GraphOffer | undefined,
+    private offer: GraphOffer | undefined,
     private readonly keep: Keep,
   ) {
     this.table = new CommitTable(context.store.idLength);
   }
 
   get usesGraph(): boolean {
-    return this.layers.length > 0;
+    return this.graph.count > 0;
   }
 
   /** The number of the commit `id`. */
   find(id: string): number {
-    const position = this.usesGraph ? this.positionOf(Buffer.from(id, 'hex')) : -1;
+    const position = this.usesGraph ? this.graph.find(Buffer.from(id, 'hex')) : -1;
     if (position >= 0) return this.commitAt(position);
     const commit = this.table.intern(id);
     if (commit === this.ids.length) this.welcome(id);
     return commit;
   }
 
+  /** The number of the commit at `position` in the graph. */
+  commitAt(position: number): number {
+    if (this.byPosition[position] === 0) {
+      this.byPosition[position] = this.table.addAt(position) + 1;
+      this.welcome(undefined);
+    }
+    return this.byPosition[position] - 1;
+  }
+
   /** Enters the commit's time and parents in the table, with grafts and shallow boundaries applied. */
   load(commit: number): void {
-    const { table, graph } = this;
+    const { table, offer } = this;
     if (table.isLoaded(commit)) return;
-    if (graph && table.count * GRAPH_BYTES_PER_COMMIT > graph.cost) this.openGraph(graph);
+    if (offer && table.count * GRAPH_BYTES_PER_COMMIT > offer.cost) this.openGraph(offer);
     const position = table.positions[commit];
     if (position < 0 || !this.loadFromGraph(commit, position)) this.loadFromObject(commit);
   }
@@ -67,9 +75,7 @@ export class Ancestry {
   idOf(commit: number): string {
     const position = this.table.positions[commit];
     return (this.ids[commit] ??=
-      position < 0
-        ? Buffer.from(this.table.rawId(commit)).toString('hex')
-        : this.layerAt(position).id(position));
+      position < 0 ? Buffer.from(this.table.rawId(commit)).toString('hex') : this.graph.id(position));
   }
 
   treeOf(commit: number): string {
@@ -77,14 +83,14 @@ export class Ancestry {
     const kept = this.kept[commit];
     if (typeof kept === 'string') return kept;
     const position = this.table.positions[commit];
-    if (position >= 0) return this.layerAt(position).tree(position);
+    if (position >= 0) return this.graph.layerAt(position).tree(position);
     return (this.kept[commit] = commitTree(this.idOf(commit), this.bytesOf(commit)));
   }
 
   /** The filter of what differs from the first parent, if the graph has one. */
   changedPaths(commit: number): ChangedPaths | undefined {
     const position = this.table.positions[commit];
-    return position < 0 ? undefined : this.layerAt(position).changedPaths(position);
+    return position < 0 ? undefined : this.graph.layerAt(position).changedPaths(position);
   }
 
   summaryOf(commit: number): CommitSummary {
@@ -129,52 +135,30 @@ export class Ancestry {
   }
 
   private loadFromGraph(commit: number, position: number): boolean {
-    const layer = this.layerAt(position);
+    const layer = this.graph.layerAt(position);
     const parents = layer.parents(position);
     const time = layer.time(position);
-    if (!parents || time >= DOUBTFUL_TIME) return false;
+    if (!parents || time < 0) return false;
     for (let nth = 0; nth < parents.length; nth++) parents[nth] = this.commitAt(parents[nth]);
     this.table.times[commit] = time;
     this.table.setParents(commit, parents);
     return true;
   }
 
-  private openGraph(graph: GraphOffer): void {
+  private openGraph(offer: GraphOffer): void {
     const { table } = this;
-    this.graph = undefined;
-    this.layers = graph.load();
-    this.byPosition = new Int32Array(this.layers.reduce((sum, layer) => sum + layer.count, 0));
+    this.offer = undefined;
+    this.graph = offer.load();
+    this.byPosition = new Int32Array(this.graph.count);
     for (let commit = 0; commit < table.count; commit++) {
-      const position = (table.positions[commit] = this.positionOf(table.rawId(commit)));
+      const position = (table.positions[commit] = this.graph.find(table.rawId(commit)));
       if (position >= 0) this.byPosition[position] = commit + 1;
     }
-  }
-
-  private commitAt(position: number): number {
-    if (this.byPosition[position] === 0) {
-      this.byPosition[position] = this.table.addAt(position) + 1;
-      this.welcome(undefined);
-    }
-    return this.byPosition[position] - 1;
   }
 
   /** Keeps the arrays as long as the table. */
   private welcome(id: string | undefined): void {
     this.ids.push(id);
     this.kept.push(undefined);
-  }
-
-  private positionOf(id: Uint8Array): number {
-    for (const layer of this.layers) {
-      const position = layer.find(id);
-      if (position >= 0) return position;
-    }
-    return -1;
-  }
-
-  private layerAt(position: number): GraphLayer {
-    let index = 0;
-    while (position >= this.layers[index].first + this.layers[index].count) index++;
-    return this.layers[index];
   }
 }

@@ -3,57 +3,65 @@
  * git's takes its order from such a queue.
  */
 export class CommitQueue<T> {
-  // A binary heap in three arrays, so that a comparison follows no pointer.
+  // A binary heap in three arrays, so that a comparison follows no pointer. It calls no helper, because
+  // a short walk is over before V8 would inline them.
   private readonly items: T[] = [];
   private readonly keys: number[] = [];
   private readonly turns: number[] = [];
+  private size = 0;
   private nextTurn = 0;
+  /** `pop` leaves the top place empty, since the next commit to come is a parent, and often belongs there. */
+  private isTopTaken = false;
 
   /** Adds `item`, whose committer time is `time`. */
   push(item: T, time: number): void {
+    const { items, keys, turns } = this;
     const key = timeOrder(time);
-    let at = this.items.length;
+    if (this.isTopTaken) return this.fillTop(item, key, this.nextTurn++);
+    let at = this.size++;
     // The newcomer loses every tie, so only a later time moves it up.
-    for (let above; at > 0 && this.keys[(above = (at - 1) >> 1)] < key; at = above) this.move(above, at);
-    this.place(at, item, key, this.nextTurn++);
+    for (let above; at > 0 && keys[(above = (at - 1) >> 1)] < key; at = above) {
+      items[at] = items[above];
+      keys[at] = keys[above];
+      turns[at] = turns[above];
+    }
+    items[at] = item;
+    keys[at] = key;
+    turns[at] = this.nextTurn++;
   }
 
   pop(): T | undefined {
-    const { items, keys, turns } = this;
-    if (items.length === 0) return undefined;
-    const first = items[0];
-    const item = items.pop() as T;
-    const key = keys.pop() as number;
-    const turn = turns.pop() as number;
-    if (items.length === 0) return first;
-
-    let at = 0;
-    for (let below = 1; below < items.length; below = 2 * at + 1) {
-      if (below + 1 < items.length && this.precedes(below + 1, keys[below], turns[below])) below++;
-      if (!this.precedes(below, key, turn)) break;
-      this.move(below, at);
-      at = below;
-    }
-    this.place(at, item, key, turn);
+    const first = this.peek();
+    this.isTopTaken = this.size > 0;
     return first;
   }
 
   peek(): T | undefined {
-    return this.items.at(0);
+    if (this.isTopTaken) {
+      const last = --this.size;
+      this.fillTop(this.items[last], this.keys[last], this.turns[last]);
+    }
+    return this.size > 0 ? this.items[0] : undefined;
   }
 
-  private precedes(at: number, key: number, turn: number): boolean {
-    return this.keys[at] > key || (this.keys[at] === key && this.turns[at] < turn);
-  }
-
-  private move(from: number, to: number): void {
-    this.place(to, this.items[from], this.keys[from], this.turns[from]);
-  }
-
-  private place(at: number, item: T, key: number, turn: number): void {
-    this.items[at] = item;
-    this.keys[at] = key;
-    this.turns[at] = turn;
+  private fillTop(item: T, key: number, turn: number): void {
+    const { items, keys, turns, size } = this;
+    let at = 0;
+    for (let below = 1; below < size; below = 2 * at + 1) {
+      const right = below + 1 < size ? below + 1 : below;
+      const rightIsEarlier = turns[below] - turns[right];
+      if ((keys[right] - keys[below] || rightIsEarlier) > 0) below = right;
+      const belowIsEarlier = turn - turns[below];
+      if ((keys[below] - key || belowIsEarlier) < 0) break;
+      items[at] = items[below];
+      keys[at] = keys[below];
+      turns[at] = turns[below];
+      at = below;
+    }
+    items[at] = item;
+    keys[at] = key;
+    turns[at] = turn;
+    this.isTopTaken = false;
   }
 }
 

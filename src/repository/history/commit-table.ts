@@ -86,6 +86,11 @@ export class CommitTable {
     return this.lists[this.listStarts[commit]];
   }
 
+  parentsToFollow(commit: number, firstParent: boolean): number {
+    const count = this.parentCount(commit);
+    return firstParent ? Math.min(1, count) : count;
+  }
+
   parent(commit: number, nth: number): number {
     return this.lists[this.listStarts[commit] + 1 + nth];
   }

@@ -3,7 +3,7 @@ import type { RepositoryContext } from '../context';
 import type { TreeCache } from '../trees/tree-cache';
 import { parsePath } from '../trees/tree-path';
 import type { CommitSummary, LastModified, LogOptions, TreePath } from '../types';
-import { Ancestry } from './ancestry';
+import { Ancestry, type Keep } from './ancestry';
 import { GraphFiles } from './commit-graph/graph-files';
 import { findLastChanges } from './last-modified';
 import { summaries, wholeCommits } from './log';
@@ -24,17 +24,14 @@ export class History {
     this.changes = new PathChanges(context, trees);
   }
 
-  log(tips: readonly Tip[], options: LogOptions): Iterable<Commit | CommitSummary> {
-    const { firstParent = false, summary = false } = options;
-    const paths = options.paths?.length ? new PathSet(Array.from(options.paths, parsePath)) : undefined;
-    const keep = paths ? 'tree' : summary || tips.some((tip) => tip.excluded) ? 'nothing' : 'commit';
-    const ancestry = new Ancestry(this.context, this.graph.offer(), keep);
-    const rules: WalkRules = {
-      firstParent,
-      differs: paths && ((commit, nth) => this.changes.since(ancestry, commit, nth, paths, 1).size > 0),
-    };
-    const walk = new RevWalk(ancestry, tips, rules);
-    return summary ? summaries(ancestry, walk) : wholeCommits(this.context, ancestry, walk);
+  log(tips: readonly Tip[], options: LogOptions): Iterable<Commit> {
+    const keep = tips.some((tip) => tip.excluded) ? 'nothing' : 'commit';
+    return wholeCommits(this.context, ...this.startWalk(tips, options, keep));
+  }
+
+  /** The same commits as `log`, a run at a time. */
+  summaries(tips: readonly Tip[], options: LogOptions): Iterable<CommitSummary[]> {
+    return summaries(...this.startWalk(tips, options, 'nothing'));
   }
 
   lastModified<Path extends TreePath>(tip: string, paths: readonly Path[]): Map<Path, LastModified> {
@@ -57,5 +54,15 @@ export class History {
   clear(): void {
     this.graph.clear();
     this.changes.clear();
+  }
+
+  private startWalk(tips: readonly Tip[], options: LogOptions, keep: Keep): [Ancestry, RevWalk] {
+    const paths = options.paths?.length ? new PathSet(Array.from(options.paths, parsePath)) : undefined;
+    const ancestry = new Ancestry(this.context, this.graph.offer(), paths ? 'tree' : keep);
+    const rules: WalkRules = {
+      firstParent: options.firstParent ?? false,
+      differs: paths && ((commit, nth) => this.changes.since(ancestry, commit, nth, paths, 1).size > 0),
+    };
+    return [ancestry, new RevWalk(ancestry, tips, rules)];
   }
 }

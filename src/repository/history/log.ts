@@ -4,15 +4,22 @@ import type { Commit } from '../../objects/types';
 import type { RepositoryContext } from '../context';
 import type { CommitSummary } from '../types';
 import type { Ancestry } from './ancestry';
+import type { GraphWalk } from './graph-walk';
 import type { RevWalk } from './rev-walk';
 
 /** A caller who has taken this many commits probably wants many more. */
 const COMMITS_BEFORE_READING_AHEAD = 1000;
 
-export function* summaries(ancestry: Ancestry, walk: RevWalk): Generator<CommitSummary> {
-  for (let commit; (commit = walk.next()) !== undefined; ancestry.release(commit)) {
-    yield ancestry.summaryOf(commit);
+/** Yields them in runs, since a generator's step costs a tenth of what a commit from the graph does. */
+export function* summaries(ancestry: Ancestry, walk: RevWalk): Generator<CommitSummary[]> {
+  let rest: GraphWalk | undefined;
+  while (!(rest = walk.handOver())) {
+    const commit = walk.next();
+    if (commit === undefined) return;
+    yield [ancestry.summaryOf(commit)];
+    ancestry.release(commit);
   }
+  for (let run; (run = rest.next()).length > 0;) yield run;
 }
 
 export function* wholeCommits(

@@ -2,6 +2,7 @@ import { PacklensError } from '../../errors';
 import type { Ancestry } from './ancestry';
 import { CommitQueue, timeOrder } from './commit-queue';
 import type { CommitTable } from './commit-table';
+import { GraphWalk } from './graph-walk';
 
 const enum Flag {
   Queued = 1,
@@ -58,6 +59,16 @@ export class RevWalk {
     return this.settled !== undefined || (this.ancestry.usesGraph && !this.rules.differs);
   }
 
+  /** Ends this walk and gives a quicker one for the rest, if there can be one by now. */
+  handOver(): GraphWalk | undefined {
+    const { ancestry, rules, queue } = this;
+    if (this.excludes || rules.differs || !ancestry.usesGraph) return undefined;
+    const met = [...Array(this.table.count).keys()].filter((commit) => this.has(commit, Flag.Queued));
+    const waiting: number[] = [];
+    for (let commit; (commit = queue.pop()) !== undefined;) waiting.push(commit);
+    return new GraphWalk(ancestry, rules.firstParent, met, waiting);
+  }
+
   next(): number | undefined {
     if (this.excludes) this.settled ??= this.settle().reverse();
     for (;;) {
@@ -98,7 +109,7 @@ export class RevWalk {
       return commit;
     }
     if (rules.differs) this.simplify(commit, rules.differs);
-    for (let nth = 0, count = this.parentsToFollow(commit); nth < count; nth++) {
+    for (let nth = 0, count = table.parentsToFollow(commit, rules.firstParent); nth < count; nth++) {
       const parent = table.parent(commit, nth);
       this.ancestry.load(parent);
       this.enqueue(parent);
@@ -113,7 +124,7 @@ export class RevWalk {
   private simplify(commit: number, differs: NonNullable<WalkRules['differs']>): void {
     const { table } = this;
     const count = table.parentCount(commit);
-    const compared = this.parentsToFollow(commit);
+    const compared = table.parentsToFollow(commit, this.rules.firstParent);
     let differsFromRelevant = false;
     let differsFromOther = count === 0 && differs(commit, 0);
     for (let nth = 0; nth < compared; nth++) {
@@ -131,11 +142,6 @@ export class RevWalk {
     // Following first parents, git still lets a relevant second parent outrank an excluded first one.
     const outranked = compared < count && this.isRelevant(table.parent(commit, 1));
     if (!differsFromRelevant && (outranked || !differsFromOther)) table.flags[commit] |= Flag.Unchanged;
-  }
-
-  private parentsToFollow(commit: number): number {
-    const count = this.table.parentCount(commit);
-    return this.rules.firstParent ? Math.min(1, count) : count;
   }
 
   private enqueue(commit: number): void {

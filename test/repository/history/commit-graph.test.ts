@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { BloomKey } from '../../../src/repository/history/commit-graph/bloom';
-import { GraphLayer } from '../../../src/repository/history/commit-graph/layer';
+import { GraphLayer, Link } from '../../../src/repository/history/commit-graph/layer';
 import { git, initRepository, scratchDir } from '../../support/git';
 import { EMPTY_TREE, openForTest, writeCommit } from '../../support/odd-objects';
 import { lines, revList, tangledHistory } from '../../support/tangled-history';
@@ -98,15 +98,42 @@ describe('where the graph is', () => {
     git(dir, ['commit-graph', 'write', '--stdin-commits'], { input: `${tip}\n` });
     expect([...openForTest(dir).log(tip, { summary: true })].map((c) => c.time)).toEqual([-5, 2 ** 32 + 7]);
   });
+
+  test('times that a quick walk cannot hold keep their order in the midst of a history', () => {
+    const dir = initRepository('--bare');
+    const commit = (time, ...parents) => writeCommit(dir, EMPTY_TREE, parents, time);
+    const root = commit(10);
+    const sides = [2 ** 31 + 5, 40, 2 ** 32 + 7, 2 ** 31 - 1].map((time) =>
+      commit(30, commit(time, commit(20, root))),
+    );
+    const tip = commit(70, commit(60, commit(50, sides[0], sides[1]), commit(50, sides[2], sides[3])));
+    git(dir, ['commit-graph', 'write', '--stdin-commits'], { input: `${tip}\n` });
+    expect(objectsReadByLog(dir, tip)).toBe(0);
+  });
+
+  test('a chain of more commits than one page of ids holds is walked whole', () => {
+    const dir = initRepository('--bare');
+    const commit = (n) =>
+      `commit refs/heads/long\nmark :${n}\ncommitter A <a@example.com> ${1000 + (n >> 1)} +0000\ndata 0\n` +
+      (n % 50 === 0 ? `merge :${n - 7}\n` : '');
+    git(dir, ['fast-import', '--quiet'], {
+      input: Array.from({ length: 34_000 }, (_, n) => commit(n + 1)).join(''),
+    });
+    for (const tip of ['long~14000', 'long~3'])
+      writeLayer(dir, git(dir, ['rev-parse', tip]).toString().trim());
+    expect(readFileSync(join(dir, CHAIN), 'latin1').trim().split('\n')).toHaveLength(2);
+    expect(objectsReadByLog(dir, 'long')).toBeLessThan(100);
+  });
 });
 
 describe('one file', () => {
   const { dir, ids } = history();
   git(dir, ['commit-graph', 'write', '--reachable', '--changed-paths']);
   const sound = readFileSync(join(dir, SINGLE));
+  const store = { idLength: 20, digest: (bytes) => createHash('sha1').update(bytes).digest() };
 
   test("a commit's filter holds each path that it changed, and few others", () => {
-    const layer = GraphLayer.parse(sound, 'sha1', []);
+    const layer = GraphLayer.parse(sound, store, []);
     const repo = openForTest(dir);
     let falseHits = 0;
     for (const id of ids) {
@@ -129,8 +156,8 @@ describe('one file', () => {
     const property = fc.property(fc.nat(sound.length - 1), fc.nat(7), (at, bit) => {
       const damaged = Buffer.from(sound);
       damaged[at] ^= 1 << bit;
-      expect(GraphLayer.parse(damaged, 'sha1', [])).toBeUndefined();
-      expect(GraphLayer.parse(sound.subarray(0, at), 'sha1', [])).toBeUndefined();
+      expect(GraphLayer.parse(damaged, store, [])).toBeUndefined();
+      expect(GraphLayer.parse(sound.subarray(0, at), store, [])).toBeUndefined();
     });
     fc.assert(property, { seed: 6, numRuns: 300 });
   });
@@ -145,12 +172,21 @@ describe('one file', () => {
         .update(forged.subarray(0, -20))
         .digest()
         .copy(forged, forged.length - 20);
-      const layer = GraphLayer.parse(forged, 'sha1', []);
+      const layer = GraphLayer.parse(forged, store, []);
       outcomes.add(layer ? 'parsed' : 'refused');
+      const links = new Int32Array((layer?.count ?? 0) * Link.Count);
+      layer?.fillLinks(links);
       for (let position = 0; position < (layer?.count ?? 0); position++) {
         const parents = layer.parents(position);
         if (!parents) outcomes.add('bad parents');
-        const reached = [layer.find(Buffer.from(layer.id(position), 'hex')), ...(parents ?? [])];
+        const [first, second, time] = links.subarray(position * Link.Count);
+        if (first >= 0 && String(second < 0 ? [first] : [first, second]) !== String(parents)) return false;
+        if (time !== (layer.time(position) < 2 ** 31 ? layer.time(position) : -1) || (time < 0 && first >= 0))
+          return false;
+        const reached = [
+          layer.find(Buffer.from(layer.hexIds(position, position + 1), 'hex')),
+          ...(parents ?? []),
+        ];
         layer.changedPaths(position)?.mayHold(new BloomKey('a'));
         if (reached.some((other) => other < -1 || other >= layer.count) || layer.tree(position).length !== 40)
           return false;

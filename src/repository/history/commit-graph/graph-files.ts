@@ -4,6 +4,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { isHex } from '../../../object-id';
 import type { RepositoryContext } from '../../context';
+import { CommitGraph } from './graph';
 import { GraphLayer } from './layer';
 
 /** A file's header counts its bases in one byte. */
@@ -13,7 +14,7 @@ const MAX_LAYERS = 256;
 export interface GraphOffer {
   /** The bytes that `load` has yet to read and check. */
   readonly cost: number;
-  load(): readonly GraphLayer[];
+  load(): CommitGraph;
 }
 
 interface GraphFile {
@@ -26,7 +27,7 @@ interface GraphFile {
 /** Keeps the graph from one walk to the next, for as long as its files stay the same. */
 export class GraphFiles {
   private stamp = '';
-  private layers: readonly GraphLayer[] = [];
+  private graph = new CommitGraph([]);
 
   constructor(private readonly context: RepositoryContext) {}
 
@@ -43,16 +44,16 @@ export class GraphFiles {
     return {
       cost: stamp === this.stamp ? 0 : files.reduce((sum, file) => sum + file.size, 0),
       load: () => {
-        if (stamp !== this.stamp) this.layers = this.read(files);
+        if (stamp !== this.stamp) this.graph = new CommitGraph(this.read(files));
         this.stamp = stamp;
-        return this.layers;
+        return this.graph;
       },
     };
   }
 
   clear(): void {
     this.stamp = '';
-    this.layers = [];
+    this.graph = new CommitGraph([]);
   }
 
   private find(): GraphFile[] {
@@ -80,7 +81,7 @@ export class GraphFiles {
     const layers: GraphLayer[] = [];
     for (const file of files) {
       const bytes = tryRead(file);
-      const layer = bytes && GraphLayer.parse(bytes, this.context.store.hashAlgorithm, layers);
+      const layer = bytes && GraphLayer.parse(bytes, this.context.store, layers);
       if (!layer) break;
       layers.push(layer);
     }

@@ -12,10 +12,11 @@
 //   trailer  the checksum of all the above
 //
 // A position counts commits from the bottom of the chain of graphs.
-import { compareIds, type HashAlgorithm, idLength } from '../../../object-id';
-import { readChunkTable } from '../../../pack-index/chunk-table';
+import { orNothing, PacklensError } from '../../../errors';
+import { readChunkTable, type Chunk } from '../../../pack-index/chunk-table';
 import { hashVersion } from '../../../pack-index/index-file';
-import { FANOUT_BYTES } from '../../../pack-index/sorted-ids';
+import { FANOUT_BYTES, fanoutCount, SortedIds } from '../../../pack-index/sorted-ids';
+import type { InternalStore } from '../../../store/internal';
 import { ChangedPaths } from './bloom';
 
 const HEADER_BYTES = 8;
@@ -26,49 +27,63 @@ const NO_PARENT = 0x70000000;
 const LOW_BITS = 0x7fffffff;
 const NO_BYTES = Buffer.alloc(0);
 
+/** A graph cuts times to 34 bits. With the top one set, a time is likelier a cut negative one. */
+const DOUBTFUL_TIME_BIT = 2;
+
+/** What `fillLinks` gives for a commit. */
+export const enum Link {
+  /** -1 unless the commit has one or two parents, and a `Time`. */
+  First,
+  /** -1 if there is none. */
+  Second,
+  /** -1 unless it fits 31 bits. */
+  Time,
+  Count,
+}
+
+type Hasher = Pick<InternalStore, 'idLength' | 'digest'>;
+
 export class GraphLayer {
   readonly count: number;
-  private readonly fanout: Buffer;
-  private readonly ids: Buffer;
+  readonly checksum: string;
+  private readonly idLength: number;
   private readonly commits: Buffer;
   private readonly view: DataView;
   private readonly edges: Buffer;
   private readonly filterEnds: Buffer;
   private readonly filters: { data: Buffer; version: number; probes: number } | undefined;
 
-  /** The graph in `file`, on top of `bases`, or `undefined` if it is damaged or does not belong there. */
-  static parse(file: Buffer, algorithm: HashAlgorithm, bases: readonly GraphLayer[]): GraphLayer | undefined {
-    const length = idLength(algorithm);
-    const chunks = readChunks(file, algorithm);
-    const fanout = chunks?.get('OIDF');
-    if (!chunks || fanout?.length !== FANOUT_BYTES) return undefined;
-    const count = fanout.readUInt32BE(FANOUT_BYTES - 4);
-    for (let at = 4; at < FANOUT_BYTES; at += 4) {
-      if (fanout.readUInt32BE(at - 4) > fanout.readUInt32BE(at)) return undefined;
-    }
-    if (chunks.get('OIDL')?.length !== count * length) return undefined;
-    if (chunks.get('CDAT')?.length !== count * (length + LINK_BYTES)) return undefined;
-    const below = (chunks.get('BASE') ?? NO_BYTES).toString('hex');
+  /** The graph in `bytes`, on top of `bases`, or `undefined` if it is damaged or does not belong there. */
+  static parse(bytes: Buffer, hasher: Hasher, bases: readonly GraphLayer[]): GraphLayer | undefined {
+    const { idLength } = hasher;
+    const chunks = readChunks(bytes, hasher);
+    const [fanout, ids] = [chunks?.get('OIDF'), chunks?.get('OIDL')];
+    if (!chunks || !ids || fanout?.size !== FANOUT_BYTES) return undefined;
+    const file = { bytes, idLength, corrupt: (reason: string) => new PacklensError('CORRUPT', reason) };
+    const count = orNothing(() => fanoutCount(file, fanout.at));
+    if (count === undefined || ids.size !== count * idLength) return undefined;
+    if (chunks.get('CDAT')?.size !== count * (idLength + LINK_BYTES)) return undefined;
+    const below = bytesOf(bytes, chunks.get('BASE')).toString('hex');
     if (below !== bases.map((base) => base.checksum).join('')) return undefined;
 
     const first = bases.reduce((sum, base) => sum + base.count, 0);
-    return new GraphLayer(chunks, length, first, file.toString('hex', file.length - length));
+    return new GraphLayer(new SortedIds(file, count, fanout.at, ids.at, idLength), chunks, first);
   }
 
   /** `first` is the position of this layer's first commit. */
   private constructor(
-    chunks: Map<string, Buffer>,
-    private readonly idLength: number,
+    private readonly ids: SortedIds,
+    chunks: Map<string, Chunk>,
     readonly first: number,
-    readonly checksum: string,
   ) {
-    const chunk = (name: string): Buffer => chunks.get(name) ?? NO_BYTES;
-    this.fanout = chunk('OIDF');
-    this.ids = chunk('OIDL');
+    const { bytes, count, idLength } = ids;
+    const chunk = (name: string): Buffer => bytesOf(bytes, chunks.get(name));
+    this.count = count;
+    this.idLength = idLength;
+    this.checksum = bytes.toString('hex', bytes.length - idLength);
     this.commits = chunk('CDAT');
     this.view = new DataView(this.commits.buffer, this.commits.byteOffset, this.commits.length);
     this.edges = chunk('EDGE');
-    this.count = this.ids.length / idLength;
     this.filterEnds = chunk('BIDX');
     const filters = chunk('BDAT');
     if (this.filterEnds.length === this.count * 4 && filters.length >= FILTER_HEADER_BYTES) {
@@ -81,21 +96,16 @@ export class GraphLayer {
 
   /** The position of a raw id, or -1. */
   find(id: Uint8Array): number {
-    let low = id[0] === 0 ? 0 : this.fanout.readUInt32BE(4 * id[0] - 4);
-    let high = this.fanout.readUInt32BE(4 * id[0]);
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      const order = compareIds(id, 0, this.ids, middle * this.idLength, this.idLength);
-      if (order === 0) return this.first + middle;
-      if (order < 0) high = middle;
-      else low = middle + 1;
-    }
-    return -1;
+    const index = this.ids.find(id, 0);
+    return index < 0 ? -1 : this.first + index;
   }
 
-  id(position: number): string {
-    const at = (position - this.first) * this.idLength;
-    return this.ids.toString('hex', at, at + this.idLength);
+  /** The ids at those of the positions `from..to` that are in this layer, end to end. */
+  hexIds(from: number, to: number): string {
+    const [start, end] = [from, to].map((position) =>
+      this.ids.at(Math.min(Math.max(position - this.first, 0), this.count)),
+    );
+    return this.ids.bytes.toString('hex', start, end);
   }
 
   tree(position: number): string {
@@ -103,10 +113,11 @@ export class GraphLayer {
     return this.commits.toString('hex', end - this.idLength, end);
   }
 
-  /** The low 34 bits of the committer's time. */
+  /** The committer's time, or -1 where only the commit itself can tell. */
   time(position: number): number {
     const at = this.linksAt(position);
-    return (this.view.getUint32(at + 8) & 3) * 2 ** 32 + this.view.getUint32(at + 12);
+    const high = this.view.getUint8(at + 11);
+    return high & DOUBTFUL_TIME_BIT ? -1 : (high & 1) * 2 ** 32 + this.view.getUint32(at + 12);
   }
 
   /** The positions of the parents, or `undefined` if the file gives impossible ones. */
@@ -130,6 +141,29 @@ export class GraphLayer {
     return undefined;
   }
 
+  /** Enters this layer's commits in `links`, by position. What does not fit there is left to `parents` and `time`. */
+  fillLinks(links: Int32Array): void {
+    const { view } = this;
+    const limit = this.first + this.count;
+    const stride = this.idLength + LINK_BYTES;
+    for (
+      let to = this.first * Link.Count, at = this.idLength;
+      to < limit * Link.Count;
+      to += Link.Count, at += stride
+    ) {
+      const first = view.getInt32(at);
+      const second = view.getInt32(at + 4);
+      // Each `>> 31` makes -1 of a negative number. A branch that is first taken late would cost a compilation.
+      const time = view.getInt32(at + 12) | ((0 - (view.getInt32(at + 8) & 3)) >> 31);
+      const other = second === NO_PARENT ? first : second;
+      const fault =
+        first | other | (limit - 1 - (first & LOW_BITS)) | (limit - 1 - (other & LOW_BITS)) | time;
+      links[to + Link.First] = first | (fault >> 31);
+      links[to + Link.Second] = second === NO_PARENT ? -1 : second;
+      links[to + Link.Time] = time | (time >> 31);
+    }
+  }
+
   /** The commit's filter, if one was computed. */
   changedPaths(position: number): ChangedPaths | undefined {
     if (!this.filters) return undefined;
@@ -146,14 +180,17 @@ export class GraphLayer {
   }
 }
 
+function bytesOf(file: Buffer, chunk: Chunk | undefined): Buffer {
+  return chunk ? file.subarray(chunk.at, chunk.at + chunk.size) : NO_BYTES;
+}
+
 /** Unlike git, this checks the trailer: nothing else would reveal a changed parent or time. */
-function readChunks(file: Buffer, algorithm: HashAlgorithm): Map<string, Buffer> | undefined {
-  const end = file.length - idLength(algorithm);
+function readChunks(file: Buffer, hasher: Hasher): Map<string, Chunk> | undefined {
+  const end = file.length - hasher.idLength;
   if (end < HEADER_BYTES || file.toString('latin1', 0, 4) !== 'CGPH') return undefined;
-  if (file[4] !== 1 || file[5] !== hashVersion(idLength(algorithm))) return undefined;
+  if (file[4] !== 1 || file[5] !== hashVersion(hasher.idLength)) return undefined;
   const table = readChunkTable(file, HEADER_BYTES, file[6], end);
-  if (!(table instanceof Map)) return undefined;
-  const hash = process.getBuiltinModule('node:crypto').createHash(algorithm);
-  if (!hash.update(file.subarray(0, end)).digest().equals(file.subarray(end))) return undefined;
-  return new Map([...table].map(([name, { at, size }]) => [name, file.subarray(at, at + size)]));
+  return table instanceof Map && hasher.digest(file.subarray(0, end))?.equals(file.subarray(end))
+    ? table
+    : undefined;
 }

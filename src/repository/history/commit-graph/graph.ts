@@ -1,0 +1,55 @@
+import { Link, type GraphLayer } from './layer';
+
+/**
+ * Ids are made into hex a page at a time, and then cut from that, which takes a tenth of the time. Node keeps a
+ * string this long outside the heap, so the collector never copies it.
+ */
+const PAGE_BITS = 15;
+
+/** A chain of graph files as one. It may have no layer at all. */
+export class CommitGraph {
+  readonly count: number;
+  private readonly digits: number;
+  private readonly pages: (string | undefined)[];
+  private knownLinks: Int32Array | undefined = undefined;
+
+  constructor(private readonly layers: readonly GraphLayer[]) {
+    this.count = layers.reduce((sum, layer) => sum + layer.count, 0);
+    this.digits = layers.at(0)?.checksum.length ?? 0;
+    this.pages = new Array<string | undefined>((this.count >> PAGE_BITS) + 1).fill(undefined);
+  }
+
+  /** `Link.Count` numbers for each position: a third of the graph's size, so that a walk stays in the cache. */
+  get links(): Int32Array {
+    if (this.knownLinks) return this.knownLinks;
+    const links = new Int32Array(this.count * Link.Count);
+    for (const layer of this.layers) layer.fillLinks(links);
+    return (this.knownLinks = links);
+  }
+
+  /** The position of a raw id, or -1. */
+  find(id: Uint8Array): number {
+    for (const layer of this.layers) {
+      const position = layer.find(id);
+      if (position >= 0) return position;
+    }
+    return -1;
+  }
+
+  id(position: number): string {
+    const page = this.pages[position >> PAGE_BITS] ?? this.makePage(position >> PAGE_BITS);
+    const at = (position & ((1 << PAGE_BITS) - 1)) * this.digits;
+    return page.slice(at, at + this.digits);
+  }
+
+  layerAt(position: number): GraphLayer {
+    let index = this.layers.length - 1;
+    while (position < this.layers[index].first) index--;
+    return this.layers[index];
+  }
+
+  private makePage(page: number): string {
+    const parts = this.layers.map((layer) => layer.hexIds(page << PAGE_BITS, (page + 1) << PAGE_BITS));
+    return (this.pages[page] = parts.join(''));
+  }
+}
