@@ -38,11 +38,14 @@ void Pool::submit(std::shared_ptr<Task> task) {
 }
 
 // Filling memory that another core's cache holds can take three times as long, so a thread prefers its own
-// tasks.
-void Pool::run_one(size_t thread, Workbench& bench, std::unique_lock<std::mutex>& lock) {
-  auto position = std::find_if(queue_.begin(), queue_.end(),
-                               [&](auto& task) { return task->thread == thread || task->thread == 0; });
-  if (position == queue_.end()) position = queue_.begin();
+// tasks. A waiter keeps off new ones but its own, which may be far longer than what it waits for.
+void Pool::run_one(size_t thread, const Task* awaited, Workbench& bench, std::unique_lock<std::mutex>& lock) {
+  const auto liking = [&](const std::shared_ptr<Task>& task) {
+    if (task->thread == thread || (task->thread == 0 && (!awaited || task.get() == awaited))) return 2;
+    return task.get() == awaited ? 1 : 0;
+  };
+  const auto position =
+      std::max_element(queue_.begin(), queue_.end(), [&](auto& a, auto& b) { return liking(a) < liking(b); });
   const std::shared_ptr<Task> task = std::move(*position);
   queue_.erase(position);
   queued_ = queue_.size();
@@ -59,7 +62,7 @@ void Pool::work(size_t thread) {
   std::unique_lock<std::mutex> lock(mutex_);
   while (!stopped_) {
     if (!queue_.empty()) {
-      run_one(thread, bench, lock);
+      run_one(thread, nullptr, bench, lock);
     } else {
       idle_++;
       if (!linger(lock, [&] { return queued_ > 0 || stopped_; })) submitted_.wait(lock);
@@ -74,7 +77,7 @@ void Pool::wait(Task& task, Workbench& bench) {
     if (queue_.empty()) {
       if (!linger(lock, [&] { return task.done.load(); })) finished_.wait(lock);
     } else {
-      run_one(1, bench, lock);
+      run_one(1, &task, bench, lock);
     }
   }
 }

@@ -36,7 +36,7 @@ class Pool {
   using Queue = std::deque<std::shared_ptr<Task>>;
 
   void work(size_t thread);
-  void run_one(size_t thread, Workbench& bench, std::unique_lock<std::mutex>& lock);
+  void run_one(size_t thread, const Task* awaited, Workbench& bench, std::unique_lock<std::mutex>& lock);
 
   size_t threads_;
   size_t idle_ = 0;

@@ -21,7 +21,7 @@ export interface Addon {
   run(fields: Float64Array, count: number, caller: Uint8Array): number;
   openPool(threads: number): number;
   closePool(pool: number): void;
-  /** Returns a task, which either `finish` or `abandon` ends. */
+  /** Returns a task, which either `finish` or `abandon` ends. `finish` puts the thread that ran it in `numbers[0]`. */
   submit(pool: number, fields: Float64Array, count: number, thread: number): number;
   finish(pool: number, task: number, fields: Float64Array): number;
   abandon(task: number): void;

@@ -136,13 +136,67 @@ void fuzz_chain(Input in, Workbench& bench) {
   if (sound) EXPECT(composed == object);
 }
 
+// Rows that are mostly sound must give what applying their deltas one by one does, whatever the others hold.
+void fuzz_walk(Input in, Workbench& bench) {
+  struct {
+    double data_at, length, id_at;
+    int16_t from, to, type, is_item;
+  } row;
+  Buffer pack, rows, block(in.number(2)), table(8 + Items::kMost * (17 + 20));
+  const Buffer ids = pattern(100), base = pattern(in.number());
+  std::vector<Buffer> slots{base, {}, {}}, expected;
+  bool sound = true;
+  for (size_t count = in.number() % 8; count > 0; count--) {
+    const auto from = static_cast<int16_t>(in.number() % 4 - 1), to = static_cast<int16_t>(in.number() % 3);
+    Buffer object = from < 0 ? pattern(in.number()) : Buffer{};
+    const Buffer plain = from < 0 ? object : make_delta(in, slots[from], object);
+    uLongf length = compressBound(plain.size());
+    Buffer stream(length);
+    compress2(stream.data(), &length, plain.data(), plain.size(), 1);
+    row = {double(pack.size()),     double(plain.size()), double(in.number()), from, to, 3,
+           int16_t(in.number() & 1)};
+    pack.insert(pack.end(), stream.begin(), stream.begin() + length);
+    const auto row_bytes = reinterpret_cast<uint8_t*>(&row);
+    if (in.number() % 16 == 1) {
+      row_bytes[in.number() % sizeof row] = static_cast<uint8_t>(in.number());
+      if (row.length > kLimit) row.length = 0.5;
+      sound = false;
+    }
+    rows.insert(rows.end(), row_bytes, row_bytes + sizeof row);
+    expected.push_back(slots[to] = object);
+  }
+  std::vector<uint16_t> steps;
+  for (int type = 1; type <= 4; type++) steps.insert(steps.end(), {256, ' ', 257, 258, '\n', 259});
+  if (in.number() % 8 == 1) steps[in.number() % steps.size()] = static_cast<uint16_t>(250 + in.number() % 12);
+  const Items items(space(table));
+  const Frame frame({reinterpret_cast<uint8_t*>(steps.data()), steps.size() * 2}, items.id_length());
+  EXPECT(items.valid());
+  if (!frame.valid()) return;
+
+  const Bytes given = bytes(base);
+  const Result done = bench.walker.walk({bytes(pack), bytes(rows), bytes(ids), frame, items, space(block)},
+                                        &given, &given + 1, bench.inflater);
+  if (done >= 0) EXPECT(frame.label(items, space(block)) == 0);
+  EXPECT(done >= 0 || !sound);
+  for (Result item = 0; sound && item < done; item++) {
+    const auto object = block.begin() + static_cast<ptrdiff_t>(items.offset(item));
+    EXPECT(items.size(item) == expected[item].size() &&
+           std::equal(expected[item].begin(), expected[item].end(), object));
+  }
+  // Nor may any table lead a label astray.
+  const Buffer noise = in.take(8);
+  std::copy(noise.begin(), noise.end(),
+            table.begin() + (in.number() % 3) * Items::kMost * 8 + in.number() % 24);
+  frame.label(items, space(block));
+}
+
 // Any fields at all, over regions that hold any bytes.
 void fuzz_batch(Input in, Workbench& bench) {
   const double odd[] = {-1, 0.5, NAN, INFINITY, 4294967296.0, 9007199254740992.0, 1e300, -0.0};
   std::vector<double> fields(in.number() % 12 * kFields);
   for (size_t i = 0; i < fields.size(); i++) {
     const size_t field = i % kFields, value = in.number();
-    const size_t range = field == kOp ? 10 : field == kSource || field == kTarget ? 5 : 248;
+    const size_t range = field == kOp ? 13 : field == kSource || field == kTarget ? 5 : 248;
     fields[i] = value >= 248 ? odd[value - 248] : static_cast<double>(value % range);
   }
   RegionTable regions(4);
@@ -166,7 +220,7 @@ void fuzz_batch(Input in, Workbench& bench) {
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   static Workbench bench;
   Input in{{data, size}};
-  const auto target = {fuzz_inflate, fuzz_chain, fuzz_batch};
+  const auto target = {fuzz_inflate, fuzz_chain, fuzz_walk, fuzz_batch};
   const auto fuzz = target.begin()[in.number() % target.size()];
   fuzz(in, bench);
   return 0;
