@@ -38,7 +38,7 @@ void Pool::submit(std::shared_ptr<Task> task) {
 }
 
 // Filling memory that another core's cache holds can take three times as long, so a thread prefers its own
-// tasks. A waiter keeps off new ones but its own, which may be far longer than what it waits for.
+// tasks. A waiter puts what it awaits before other new tasks, which may be far longer.
 void Pool::run_one(size_t thread, const Task* awaited, Workbench& bench, std::unique_lock<std::mutex>& lock) {
   const auto liking = [&](const std::shared_ptr<Task>& task) {
     if (task->thread == thread || (task->thread == 0 && (!awaited || task.get() == awaited))) return 2;

@@ -75,7 +75,9 @@ export class Ancestry {
   idOf(commit: number): string {
     const position = this.table.positions[commit];
     return (this.ids[commit] ??=
-      position < 0 ? Buffer.from(this.table.rawId(commit)).toString('hex') : this.graph.id(position));
+      position < 0
+        ? Buffer.from(this.table.rawId(commit)).toString('hex')
+        : this.graph.layerAt(position).hexIds(position, position + 1));
   }
 
   treeOf(commit: number): string {

@@ -1,4 +1,4 @@
-// Takes one segment after another through a slab at a time. Each slab takes two lists:
+// Takes one segment after another through a slab at a time. Each slab takes up to two lists:
 //
 //   1. the walk, which makes objects until the slab is full, and so decides how many
 //   2. whatever depends on that: hashing the objects, and saving the bases that are still needed
@@ -15,12 +15,12 @@ import { Bases } from './bases';
 import { Route } from './route';
 import type { BulkRun } from './run';
 import type { Slab } from './slab';
-import { SEGMENT_ENTRIES, type Segment } from './tour';
+import { COPIES_PER_INFLATION, SEGMENT_ENTRIES, type Segment } from './tour';
 
 /** A second list that only copies this much is not worth handing to another thread. */
 const MAX_INLINE_BYTES = 256 << 10;
 /** A share of a family makes its ancestors again, so it must be this many times as long, and about this large. */
-const MIN_SHARE_PER_ANCESTOR = 2;
+const SHARE_PER_ANCESTORS = { urgent: 8, usual: 32 };
 const MIN_SHARE_BYTES = 4 << 20;
 
 /** Which checks to make on a pack's entries. For a pack with no index, hashing gives the ids. */
@@ -76,14 +76,18 @@ export class Lane {
   }
 
   /** Gives up the second half of what is left, if that is worth another lane's while. Call it between slabs. */
-  split(): Segment | undefined {
+  split(need: keyof typeof SHARE_PER_ANCESTORS): Segment | undefined {
+    const { slab } = this;
     const { tour, ranks, hidden, bases } = this.segment;
     const count = (this.end - this.cursor) >> 1;
     const first = this.end - count;
-    const isWorthIt =
-      count * this.likelySize() >= MIN_SHARE_BYTES &&
-      count > this.route.depths[first] * MIN_SHARE_PER_ANCESTOR;
-    if (bases || first < hidden || !isWorthIt) return undefined;
+    const each = slab.count > 0 ? slab.sizes[slab.count - 1] : 0;
+    if (bases || first < hidden || count * each < MIN_SHARE_BYTES) return undefined;
+    if (count <= this.route.depths[first] * SHARE_PER_ANCESTORS[need]) return undefined;
+    const { parents, lengths } = tour.forest;
+    let inflatedAgain = 0;
+    for (let rank = parents[ranks[first]]; rank >= 0; rank = parents[rank]) inflatedAgain += lengths[rank];
+    if (count * each < inflatedAgain * COPIES_PER_INFLATION) return undefined;
     this.end = first;
     return tour.share(ranks.subarray(first, first + count));
   }
@@ -98,7 +102,8 @@ export class Lane {
     const end = Math.min(this.end, cursor + MAX_ITEMS);
     this.isFinishing = false;
     if (this.checks.crc) this.planCrcs(end);
-    slab.fit(route.type(cursor), this.likelySize());
+    const likelySize = this.knownSize || bases.sizeIn(route.from(cursor)) + route.length(cursor);
+    slab.fit(route.type(cursor), Math.min(likelySize, this.settings.maxObjectSize));
     slab.linkRows(route.region, cursor * ROW_BYTES, (end - cursor) * ROW_BYTES);
     ops.inspect(Op.Link, pack?.index.file.region.id ?? CALLER, 0, pack?.index.file.size ?? 0);
     bases.link(ops);
@@ -147,13 +152,6 @@ export class Lane {
     this.route.region.release();
     this.run.giveBack(this.slab);
     if (this.other) this.run.giveBack(this.other);
-  }
-
-  /** Of the object at the cursor. */
-  private likelySize(): number {
-    const { route, cursor } = this;
-    const size = this.knownSize || this.bases.sizeIn(route.from(cursor)) + route.length(cursor);
-    return Math.min(size, this.settings.maxObjectSize);
   }
 
   private swapSlabs(): void {

@@ -7,7 +7,7 @@ import { LEVELS, ROW_BYTES, RowDouble, Rows, RowShort } from '../../backend/rows
 import { TypeCode } from '../../object-type';
 import { Parent } from '../../pack/delta-forest';
 import type { Settings } from '../settings';
-import type { OutsideBase, Segment } from './tour';
+import { SEGMENT_ENTRIES, type OutsideBase, type Segment } from './tour';
 
 /** A larger object that is no one's base is left to single reads, which can stream it. */
 const MAX_LEAF_BYTES = 32 << 20;
@@ -33,7 +33,7 @@ export class Route {
 
   /** No list that reads the old rows may be in flight. */
   lay(segment: Segment): void {
-    if (segment.ranks.length > this.depths.length) this.grow(segment.ranks.length * 2);
+    if (segment.ranks.length > this.depths.length) this.grow(segment.ranks.length + SEGMENT_ENTRIES);
     this.outside = [...new Set(segment.bases?.values())];
     this.outsideSlots.clear();
     this.outside.forEach((base, slot) => this.outsideSlots.set(base, slot));

@@ -29,7 +29,7 @@ export interface RunOwner {
 export class BulkRun {
   readonly settings: Settings;
   readonly threads: number;
-  /** How many lists to keep in flight, so that no thread waits for the planner. */
+  /** How many lists to keep in flight, so that no thread waits for the planner or for one long list. */
   readonly depth: number;
   readonly pool: Pool;
   /** Whether a user gets at the slabs, and so may change the objects in them. */

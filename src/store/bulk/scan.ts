@@ -13,7 +13,7 @@ import { readAllHeaders } from './headers';
 import type { BulkRun, Steps } from './run';
 import type { Slab } from './slab';
 import { takeSnapshot } from './snapshot';
-import { Tour, type Segment } from './tour';
+import { COPIES_PER_INFLATION, Tour, type Segment } from './tour';
 import { walk } from './walk';
 
 const ALL_TYPES = 0b11110;
@@ -141,8 +141,9 @@ class Dealer {
     const ours = new Uint8Array(wanted.length);
     for (const rank of topDown) {
       const parent = parents[rank];
-      // Inflating a byte costs some thirty times what copying it does, and an entry as much as a page.
-      const cost = lengths[rank] * (30 + members[rank]) + members[rank] * 30_000;
+      // An entry itself costs as much as inflating a kilobyte.
+      const cost =
+        lengths[rank] * (COPIES_PER_INFLATION + members[rank]) + members[rank] * COPIES_PER_INFLATION * 1000;
       ours[rank] = parent >= 0 ? ours[parent] : Number(this.assign(cost) === this.shard.index);
       wanted[rank] &= ours[rank];
     }

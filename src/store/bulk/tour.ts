@@ -8,6 +8,8 @@ import type { Pack } from '../../pack/pack';
 /** A segment takes whole families until it has this many entries, or about this many bytes of results. */
 export const SEGMENT_ENTRIES = 1024;
 const SEGMENT_BYTES = 32 << 20;
+/** Inflating a byte costs about as much as copying this many. */
+export const COPIES_PER_INFLATION = 30;
 
 /** An object that a segment brings along, because its pack does not hold it by offset. */
 export interface OutsideBase {

@@ -9,7 +9,7 @@ import type { Segment } from './tour';
 /**
  * Yields slabs, each with its items' ranks as tags. `next` may give a list to wait for before it is asked
  * again, and it may have nothing for now and more after a slab was seen. Lanes take turns, so the order is
- * the same from run to run.
+ * the same whenever the number of threads is.
  */
 export function* walk(
   run: BulkRun,
@@ -47,7 +47,8 @@ export function* walk(
       idle.push(lane);
     } else {
       // With nothing else left, threads would idle while this lane finishes.
-      if (isReady && busy.length + 1 < run.depth) share = lane.split();
+      if (isReady && busy.length + 1 < run.depth)
+        share = lane.split(busy.length < run.threads ? 'urgent' : 'usual');
       run.pool.submit(isReady ? lane.plan() : slab.ops);
       busy.push(lane);
     }

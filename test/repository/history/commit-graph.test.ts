@@ -111,16 +111,15 @@ describe('where the graph is', () => {
     expect(objectsReadByLog(dir, tip)).toBe(0);
   });
 
-  test('a chain of more commits than one page of ids holds is walked whole', () => {
+  test('a long chain is walked whole, with the ids at the seam of its layers', () => {
     const dir = initRepository('--bare');
     const commit = (n) =>
       `commit refs/heads/long\nmark :${n}\ncommitter A <a@example.com> ${1000 + (n >> 1)} +0000\ndata 0\n` +
       (n % 50 === 0 ? `merge :${n - 7}\n` : '');
     git(dir, ['fast-import', '--quiet'], {
-      input: Array.from({ length: 34_000 }, (_, n) => commit(n + 1)).join(''),
+      input: Array.from({ length: 1000 }, (_, n) => commit(n + 1)).join(''),
     });
-    for (const tip of ['long~14000', 'long~3'])
-      writeLayer(dir, git(dir, ['rev-parse', tip]).toString().trim());
+    for (const tip of ['long~401', 'long~3']) writeLayer(dir, git(dir, ['rev-parse', tip]).toString().trim());
     expect(readFileSync(join(dir, CHAIN), 'latin1').trim().split('\n')).toHaveLength(2);
     expect(objectsReadByLog(dir, 'long')).toBeLessThan(100);
   });

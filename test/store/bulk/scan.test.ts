@@ -124,7 +124,9 @@ describe('a family that is large enough to be shared among threads', () => {
         }
       }
       expectEachOnce(scribbled(), expected);
-      expect(store.stats().entriesInflated).toBeLessThan(entries.length * 1.1);
+      // A share makes its ancestors again.
+      const repeated = store.stats().entriesInflated - entries.length;
+      expect([repeated > 0, repeated < entries.length / 10]).toEqual([threads > 1, true]);
     },
   );
 
@@ -135,7 +137,7 @@ describe('a family that is large enough to be shared among threads', () => {
       await new Promise((resolve) => setTimeout(resolve, 200));
       break;
     }
-    // What is planned is counted, and no more than a few slabs of ten objects are.
+    // No more than a few slabs of ten objects are made.
     expect(store.stats().objectsRead).toBeLessThan(80);
   });
 
@@ -169,6 +171,21 @@ describe('a family that is large enough to be shared among threads', () => {
     });
     expect(store.runs.size).toBe(0);
   });
+});
+
+test('a large base is not inflated over and over to share out its small deltas', () => {
+  const dir = scratchDir();
+  const root = { type: 'blob', data: randomBytes(4 << 20, 1) };
+  const cuts = Array.from({ length: 3000 }, (_, at) => ({
+    type: 'blob',
+    data: root.data.subarray(at, at + 100),
+    base: 0,
+    delta: delta(root.data.length, 100, [at, 100]),
+  }));
+  writePack(dir, [root, ...cuts]);
+  const store = openForTest(dir, { threads: 8 });
+  expect([...store.scan({ borrow: true })]).toHaveLength(3001);
+  expect(store.stats().bytesInflated).toBeLessThan(root.data.length * 2.1);
 });
 
 test.each([

@@ -1,10 +1,10 @@
 import { Link, type GraphLayer } from './layer';
 
 /**
- * Ids are made into hex a page at a time, and then cut from that, which takes a tenth of the time. Node keeps a
- * string this long outside the heap, so the collector never copies it.
+ * Cutting an id from a page of hex takes a fraction of the time of making it. An id that a caller keeps
+ * keeps its page in memory, so pages are small.
  */
-const PAGE_BITS = 15;
+const PAGE_BITS = 6;
 
 /** A chain of graph files as one. It may have no layer at all. */
 export class CommitGraph {
@@ -36,6 +36,7 @@ export class CommitGraph {
     return -1;
   }
 
+  /** For walks that ask for most ids. */
   id(position: number): string {
     const page = this.pages[position >> PAGE_BITS] ?? this.makePage(position >> PAGE_BITS);
     const at = (position & ((1 << PAGE_BITS) - 1)) * this.digits;
@@ -49,7 +50,8 @@ export class CommitGraph {
   }
 
   private makePage(page: number): string {
-    const parts = this.layers.map((layer) => layer.hexIds(page << PAGE_BITS, (page + 1) << PAGE_BITS));
-    return (this.pages[page] = parts.join(''));
+    let text = '';
+    for (const layer of this.layers) text += layer.hexIds(page << PAGE_BITS, (page + 1) << PAGE_BITS);
+    return (this.pages[page] = text);
   }
 }

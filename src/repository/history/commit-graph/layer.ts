@@ -102,10 +102,12 @@ export class GraphLayer {
 
   /** The ids at those of the positions `from..to` that are in this layer, end to end. */
   hexIds(from: number, to: number): string {
-    const [start, end] = [from, to].map((position) =>
-      this.ids.at(Math.min(Math.max(position - this.first, 0), this.count)),
+    const { ids, first, count } = this;
+    return ids.bytes.toString(
+      'hex',
+      ids.at(Math.max(from - first, 0)),
+      ids.at(Math.max(Math.min(to - first, count), 0)),
     );
-    return this.ids.bytes.toString('hex', start, end);
   }
 
   tree(position: number): string {
