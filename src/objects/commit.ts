@@ -7,10 +7,11 @@
 //   other headers, an empty line, the message
 //
 // As in git, only the tree and parent lines must be well formed.
+import { isUtf8 } from 'node:buffer';
 import { decodeHeaders, splitHeaders, takeHeader } from './headers';
-import { parseIdentity } from './identity';
+import { decodeIdentity, parseIdentity } from './identity';
 import { hasWord, idOnLine, isDigit, isSpace, malformed, NEWLINE, ZERO } from './syntax';
-import { ALREADY_DECODED, decodingFrom, keepRaw, namesUtf8, strictUtf8 } from './text';
+import { decodingFrom, keepRaw, namesUtf8 } from './text';
 import type { Commit, Header } from './types';
 
 const TREE = 'tree ';
@@ -76,35 +77,49 @@ function lineEnd(data: Buffer, from: number): number {
 
 /** The whole commit. The result shares no memory with `data`. */
 export function parseCommit(id: string, data: Buffer, links = parseCommitLinks(id, data)): Commit {
-  const linksEnd = TREE.length + id.length + 1 + links.parents.length * (PARENT.length + id.length + 1);
-  const text = strictUtf8(data);
-  let parts = splitHeaders(text ?? data.toString('latin1'), linksEnd);
-  const encoding = takeHeader(parts.headers, firstNamed(parts.headers, 'encoding'));
-  const plain = text !== undefined && namesUtf8(encoding);
-  if (text !== undefined && !plain) {
-    parts = splitHeaders(data.toString('latin1'), linksEnd);
-    takeHeader(parts.headers, firstNamed(parts.headers, 'encoding'));
-  }
-  const decoding = plain ? ALREADY_DECODED : decodingFrom(encoding);
+  const text = data.toString();
+  const commit = cutCommit(id, text, links);
+  // The rare case stands apart. Among the rest, V8 would compile it all again at each new oddity.
+  return commit.encoding === undefined && !text.includes('\ufffd')
+    ? commit
+    : decodeCommit(commit, data, links);
+}
 
-  const { headers, message } = parts;
+/** `asUtf8` is the commit, if it is in UTF-8 after all. */
+function decodeCommit(asUtf8: Commit, data: Buffer, links: CommitLinks): Commit {
+  if (isUtf8(data) && namesUtf8(asUtf8.encoding)) return asUtf8;
+  const commit = cutCommit(asUtf8.id, data.toString('latin1'), links);
+  const { message, signature } = commit;
+  const decoding = decodingFrom((commit.encoding = isUtf8(data) ? asUtf8.encoding : commit.encoding));
+  commit.author = decodeIdentity(commit.author, decoding);
+  commit.committer = decodeIdentity(commit.committer, decoding);
+  commit.message = decoding.decode(message);
+  commit.signature = signature && `${decoding.decode(signature.slice(0, -1))}\n`;
+  commit.headers = decodeHeaders(commit.headers, decoding);
+  keepRaw(commit, 'rawMessage', message, decoding);
+  return commit;
+}
+
+/** The commit's fields as plain pieces of `text`. */
+function cutCommit(id: string, text: string, links: CommitLinks): Commit {
+  const linksEnd = TREE.length + id.length + 1 + links.parents.length * (PARENT.length + id.length + 1);
+  const { headers, message } = splitHeaders(text, linksEnd);
+  const encoding = takeHeader(headers, firstNamed(headers, 'encoding'));
   // Of several authors or committers, `git log` shows the last.
   const committer = takeHeader(headers, lastNamed(headers, 'committer'));
   const author = takeHeader(headers, lastNamed(headers, 'author'));
   const signature = takeHeader(headers, firstNamed(headers, id.length === 40 ? 'gpgsig' : 'gpgsig-sha256'));
-  const commit: Commit = {
+  return {
     id,
     tree: links.tree,
     parents: links.parents,
-    author: parseIdentity(author ?? '', decoding),
-    committer: parseIdentity(committer ?? '', decoding),
-    message: decoding.decode(message),
+    author: parseIdentity(author ?? ''),
+    committer: parseIdentity(committer ?? ''),
+    message,
     encoding,
-    signature: signature === undefined ? undefined : `${decoding.decode(signature)}\n`,
-    headers: decodeHeaders(headers, decoding),
+    signature: signature === undefined ? undefined : `${signature}\n`,
+    headers,
   };
-  keepRaw(commit, 'rawMessage', message, decoding);
-  return commit;
 }
 
 function firstNamed(headers: Header[], name: string): number {

@@ -11,7 +11,8 @@ const PLUS = 0x2b;
 const MINUS = 0x2d;
 const CLOSING_BRACKET = 0x3e;
 
-export function parseIdentity(value: string, decoding: Decoding): Identity {
+/** The name and the address are plain pieces of `value`. */
+export function parseIdentity(value: string): Identity {
   const newline = value.indexOf('\n');
   const line = newline < 0 ? value : value.slice(0, newline);
   const open = line.indexOf('<');
@@ -19,13 +20,15 @@ export function parseIdentity(value: string, decoding: Decoding): Identity {
 
   let nameEnd = close < 0 ? line.length : open;
   while (nameEnd > 0 && isSpace(line.charCodeAt(nameEnd - 1))) nameEnd--;
-  const name = line.slice(0, nameEnd);
-  const identity: Identity = { name: decoding.decode(name), email: '', time: 0, timezone: '' };
-  keepRaw(identity, 'rawName', name, decoding);
-  if (close >= 0) {
-    identity.email = decoding.decode(line.slice(open + 1, close));
-    readDate(line, identity);
-  }
+  const email = close < 0 ? '' : line.slice(open + 1, close);
+  const identity: Identity = { name: line.slice(0, nameEnd), email, time: 0, timezone: '' };
+  if (close >= 0) readDate(line, identity);
+  return identity;
+}
+
+export function decodeIdentity(pieces: Identity, decoding: Decoding): Identity {
+  const identity = { ...pieces, name: decoding.decode(pieces.name), email: decoding.decode(pieces.email) };
+  keepRaw(identity, 'rawName', pieces.name, decoding);
   return identity;
 }
 

@@ -7,7 +7,7 @@
 //   other headers, an empty line, the message, a signature
 import { type ObjectType, TypeCode, typeCode, typeName } from '../object-type';
 import { decodeHeaders, splitHeaders, takeHeader } from './headers';
-import { parseIdentity } from './identity';
+import { decodeIdentity, parseIdentity } from './identity';
 import { hasWord, idOnLine, malformed, NEWLINE } from './syntax';
 import { ALREADY_DECODED, decodingFrom, keepRaw, strictUtf8 } from './text';
 import type { Tag } from './types';
@@ -55,7 +55,7 @@ export function parseTag(id: string, data: Buffer): Tag {
     object,
     type,
     name: decoding.decode(name),
-    tagger: tagger === undefined ? undefined : parseIdentity(tagger, decoding),
+    tagger: tagger === undefined ? undefined : decodeIdentity(parseIdentity(tagger), decoding),
     message: decoding.decode(message),
     signature: signatureAt < body.length ? decoding.decode(body.slice(signatureAt)) : undefined,
     headers: decodeHeaders(headers, decoding),

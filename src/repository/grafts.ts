@@ -33,6 +33,8 @@ export class Grafts {
 
   /** The parents to use in place of those in the commit, if any: none at a shallow boundary. */
   parentsOf(id: string): readonly string[] | undefined {
+    // Even an empty map would hash the id.
+    if (this.isEmpty) return undefined;
     return this.isShallow(id) ? NO_PARENTS : this.overrides.grafts.get(id);
   }
 
