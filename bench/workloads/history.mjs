@@ -29,18 +29,24 @@ function logWorkload(name, graph) {
       return { skipped: 'git writes no commit-graph for a shallow clone' };
     }
     return {
-      note: `Every commit, against git rev-list HEAD: as a summary (id, parents, time), and fully parsed. ${HOW}`,
+      note:
+        'Every commit, against git rev-list HEAD: as a summary (id, parents, time), and fully parsed. ' +
+        `With --header, git too reads each commit's text. ${HOW}`,
       contenders: [
         wholeProcess('git', subject.git.command('rev-list', 'HEAD'), { shape: { ordered: true } }),
         inProcess('packlens, summary', subject.job('log', { summary: true })),
         inProcess('packlens, parsed', subject.job('log')),
+        wholeProcess('git --header', subject.git.command('rev-list', '--header', 'HEAD')),
       ],
-      checks: ['summary', 'parsed'].map((form) =>
-        speedup(`packlens, ${form}`, 'git', {
-          target: { atLeast: { [GIT_GIT]: 1 } },
-          againstGit: `${title}, ${form}`,
-        }),
-      ),
+      checks: [
+        ...['summary', 'parsed'].map((form) =>
+          speedup(`packlens, ${form}`, 'git', {
+            target: { atLeast: { [GIT_GIT]: 1 } },
+            againstGit: `${title}, ${form}`,
+          }),
+        ),
+        speedup('packlens, parsed', 'git --header'),
+      ],
     };
   }
   return { name, title, plan };

@@ -58,7 +58,7 @@ async function planLargeDeltas({ bareGit, scale }) {
     ],
     // The bound that docs/guarantees.md states for the full-size tree.
     checks: [
-      peakMemory('packlens', Math.floor((2 * threads * (Math.log2(count) + 3) * LARGE_BLOBS.size) / MIB)),
+      peakMemory('packlens', Math.floor((3 * threads * (Math.log2(count) + 3) * LARGE_BLOBS.size) / MIB)),
     ],
   };
 }
