@@ -12,7 +12,7 @@ constexpr size_t kBytesPerPiece = 256;
 // A delta has a copy for about this many of its bytes.
 constexpr size_t kDeltaBytesPerPiece = 16;
 
-constexpr size_t kMaxShortCopy = 1024;
+constexpr size_t kMaxShortCopy = 2048;
 
 // `TRUSTED_SIZE` in src/backend/ops.ts.
 constexpr Result kTrustedSize = 1 << 20;
@@ -116,30 +116,44 @@ class Reader {
 };
 
 // Most instructions are short, and a call to memmove costs more in choosing a method than in copying.
-// This may write up to a block too much where `room` allows, which the next instruction overwrites.
+// This may write up to 127 bytes too many where `room` allows, which the next instruction overwrites.
 // Like memmove it is safe on ranges that overlap: nothing stops a batch from naming those.
 inline void append(uint8_t* to, const uint8_t* from, size_t length, size_t room) {
-  constexpr size_t kQuarter = 16, kBlock = 4 * kQuarter;
-  if (length > kMaxShortCopy || room - length < kBlock) {
+  typedef uint8_t Vector __attribute__((vector_size(32), aligned(1), may_alias));
+  const auto move = [=](size_t at) {
+    *reinterpret_cast<Vector*>(to + at) = *reinterpret_cast<const Vector*>(from + at);
+  };
+  if (length > kMaxShortCopy || room - length < 128) {
     std::memmove(to, from, length);
     return;
   }
-  for (size_t done = 0; done < length; done += kBlock) {
-    // Compilers turn a move of this size into one load and one store.
-    std::memmove(to + done, from + done, kQuarter);
-    std::memmove(to + done + kQuarter, from + done + kQuarter, kQuarter);
-    std::memmove(to + done + 2 * kQuarter, from + done + 2 * kQuarter, kQuarter);
-    std::memmove(to + done + 3 * kQuarter, from + done + 3 * kQuarter, kQuarter);
-  }
+  move(0), move(32);
+  for (size_t at = 64; at < length; at += 128) move(at), move(at + 32), move(at + 64), move(at + 96);
 }
 
-bool patch(Bytes base, const Reader& delta, Space out) {
+bool follow(Bytes base, const Reader& delta, Space out) {
   if (delta.base_size != base.size || delta.result_size != out.size) return false;
   return delta.each([base, out, bytes = delta.bytes](Instruction step) {
     const size_t left = choose(step.is_copy, base.size, bytes.size) - step.from;
     append(out.data + step.to, choose(step.is_copy, base.data, bytes.data) + step.from, step.length,
            std::min(out.size - step.to, left));
   });
+}
+
+#if defined(__x86_64__)
+// The same code, compiled to move 32 bytes at once.
+__attribute__((target("avx2,bmi2"), flatten)) bool follow_with_avx2(Bytes base, const Reader& delta,
+                                                                    Space out) {
+  return follow(base, delta, out);
+}
+#endif
+
+bool patch(Bytes base, const Reader& delta, Space out) {
+#if defined(__x86_64__)
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2"))
+    return follow_with_avx2(base, delta, out);
+#endif
+  return follow(base, delta, out);
 }
 
 }  // namespace

@@ -1,5 +1,7 @@
 #include "pool.h"
 
+#include <sched.h>
+
 #include <algorithm>
 #include <chrono>
 #include <system_error>
@@ -18,10 +20,28 @@ bool linger(std::unique_lock<std::mutex>& lock, Condition holds) {
   return holds();
 }
 
+#if defined(__linux__)
+int current_core() { return sched_getcpu(); }
+
+// When V8's compiler takes a core for a moment, Linux often leaves a worker on its owner's core for
+// several ticks more, with another core idle. This moves the calling thread away, and leaves it free again.
+void leave_core(int core) {
+  cpu_set_t allowed;
+  if (core < 0 || core != current_core() || sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
+  cpu_set_t others = allowed;
+  CPU_CLR(core, &others);
+  if (sched_setaffinity(0, sizeof others, &others) == 0) sched_setaffinity(0, sizeof allowed, &allowed);
+}
+#else
+int current_core() { return -1; }
+void leave_core(int) {}
+#endif
+
 }  // namespace
 
 void Pool::submit(std::shared_ptr<Task> task) {
   std::unique_lock<std::mutex> lock(mutex_);
+  owner_core_ = current_core();
   task->done = stopped_.load();
   if (stopped_) return;
   queue_.push_back(std::move(task));
@@ -50,6 +70,7 @@ void Pool::run_one(size_t thread, const Task* awaited, Workbench& bench, std::un
   queue_.erase(position);
   queued_ = queue_.size();
   lock.unlock();
+  if (!awaited) leave_core(owner_core_);
   task->batch.run(bench, &stopped_);
   lock.lock();
   task->thread = thread;

@@ -40,6 +40,7 @@ class Pool {
 
   size_t threads_;
   size_t idle_ = 0;
+  std::atomic<int> owner_core_{-1};
   std::atomic<bool> stopped_{false};
   std::atomic<size_t> queued_{0};  // the queue's size, for threads that do not hold the mutex
   std::mutex mutex_;
