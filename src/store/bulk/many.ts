@@ -81,6 +81,8 @@ export class ManyReader {
 
   private *readFound(places: Places, frame: Frame | undefined): Steps<Slab> {
     const { run } = this;
+    // These lists are even and short, so more slabs would only crowd the processor's cache.
+    const depth = Math.min(run.depth, run.threads * 2);
     const flying: Slab[] = [];
     let [round, following] = this.rounds;
     this.plan(round, places, 0);
@@ -92,7 +94,7 @@ export class ManyReader {
       }
       let request = 0;
       const launch = (): void => {
-        while (request < round.count && flying.length < run.depth) {
+        while (request < round.count && flying.length < depth) {
           const slab = run.takeSlab(frame);
           const first = request;
           request = this.fill(slab, round, first, places.ids);
