@@ -87,10 +87,12 @@ export function parseCommit(id: string, data: Buffer, links = parseCommitLinks(i
 
 /** `asUtf8` is the commit, if it is in UTF-8 after all. */
 function decodeCommit(asUtf8: Commit, data: Buffer, links: CommitLinks): Commit {
-  if (isUtf8(data) && namesUtf8(asUtf8.encoding)) return asUtf8;
+  const isValid = isUtf8(data);
+  if (isValid && namesUtf8(asUtf8.encoding)) return asUtf8;
   const commit = cutCommit(asUtf8.id, data.toString('latin1'), links);
   const { message, signature } = commit;
-  const decoding = decodingFrom((commit.encoding = isUtf8(data) ? asUtf8.encoding : commit.encoding));
+  if (isValid) commit.encoding = asUtf8.encoding;
+  const decoding = decodingFrom(commit.encoding);
   commit.author = decodeIdentity(commit.author, decoding);
   commit.committer = decodeIdentity(commit.committer, decoding);
   commit.message = decoding.decode(message);

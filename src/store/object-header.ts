@@ -1,6 +1,7 @@
 // The header that an object's id covers, and that opens a loose object.
 //
 //   <type> SP <size in decimal> NUL
+import { decimalLength } from '../backend/frame';
 import { typeCode, TypeCode, typeName } from '../object-type';
 import type { Settings } from './settings';
 
@@ -22,7 +23,7 @@ export function writeHeader(bytes: Uint8Array, at: number, type: TypeCode, size:
   let length = 0;
   for (; length < name.length; length++) bytes[at + length] = name.charCodeAt(length);
   bytes[at + length++] = 0x20;
-  for (let rest = size; rest >= 10; rest = Math.floor(rest / 10)) length++;
+  length += decimalLength(size) - 1;
   for (let rest = size, to = length; to > name.length; rest = Math.floor(rest / 10))
     bytes[at + to--] = 0x30 + (rest % 10);
   bytes[at + length + 1] = 0;

@@ -84,9 +84,8 @@ export class Lane {
     const each = slab.count > 0 ? slab.sizes[slab.count - 1] : 0;
     if (bases || first < hidden || count * each < MIN_SHARE_BYTES) return undefined;
     if (count <= this.route.depths[first] * SHARE_PER_ANCESTORS[need]) return undefined;
-    const { parents, lengths } = tour.forest;
-    let inflatedAgain = 0;
-    for (let rank = parents[ranks[first]]; rank >= 0; rank = parents[rank]) inflatedAgain += lengths[rank];
+    const { lengths } = tour.forest;
+    const inflatedAgain = tour.ancestorsOf(ranks[first]).reduce((sum, rank) => sum + lengths[rank], 0);
     if (count * each < inflatedAgain * COPIES_PER_INFLATION) return undefined;
     this.end = first;
     return tour.share(ranks.subarray(first, first + count));
@@ -115,11 +114,14 @@ export class Lane {
 
   /** After either list has run. Returns whether the slab is ready; if not, its second list is planned. */
   settle(failures: number): boolean {
-    const { slab, isFinishing } = this;
-    if (!isFinishing) this.settleWalk(failures);
-    else if (this.checks.hash && this.segment.tour.pack) slab.checkHashes();
-    else if (this.checks.hash) slab.adoptHashes();
-    return isFinishing || !this.isFinishing;
+    if (!this.isFinishing) {
+      this.settleWalk(failures);
+      return !this.isFinishing;
+    }
+    if (!this.checks.hash) return true;
+    if (this.segment.tour.pack) this.slab.checkHashes();
+    else this.slab.adoptHashes();
+    return true;
   }
 
   private settleWalk(failures: number): void {

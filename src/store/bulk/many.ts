@@ -200,12 +200,11 @@ export class ManyReader {
   }
 
   private settle(slab: Slab, failures: number): void {
-    // Any item may have been made from one that failed before it.
-    const failed =
-      failures > 0
-        ? slab.tags.subarray(0, slab.count).findIndex((op) => op >= 0 && slab.ops.result(op) < 0)
-        : -1;
-    if (failures > 0) slab.types.fill(TypeCode.None, Math.max(failed, 0), slab.count);
+    if (failures > 0) {
+      // Any item may have been made from one that failed before it.
+      const failed = slab.tags.subarray(0, slab.count).findIndex((op) => op >= 0 && slab.ops.result(op) < 0);
+      slab.types.fill(TypeCode.None, Math.max(failed, 0), slab.count);
+    }
     if (this.run.settings.verify !== 'none') slab.checkHashes();
   }
 }

@@ -60,13 +60,19 @@ export class Tour {
 
   /** A segment for `ranks`, a part of another that may begin in the midst of a family. */
   share(ranks: Int32Array): Segment {
-    const { parents } = this.forest;
-    const ancestors: number[] = [];
-    for (let rank = parents[ranks[0]]; rank > Parent.None; rank = parents[rank]) ancestors.push(rank);
+    const ancestors = this.ancestorsOf(ranks[0]);
     const all = new Int32Array(ancestors.length + ranks.length);
-    all.set(ancestors.reverse());
+    all.set(ancestors);
     all.set(ranks, ancestors.length);
     return { tour: this, ranks: all, hidden: ancestors.length };
+  }
+
+  /** The root first. */
+  ancestorsOf(rank: number): number[] {
+    const { parents } = this.forest;
+    const ancestors: number[] = [];
+    for (let base = parents[rank]; base > Parent.None; base = parents[base]) ancestors.push(base);
+    return ancestors.reverse();
   }
 
   private endOfFamilies(start: number): number {

@@ -19,7 +19,7 @@ export class CommitGraph {
     this.pages = new Array<string | undefined>((this.count >> PAGE_BITS) + 1).fill(undefined);
   }
 
-  /** `Link.Count` numbers for each position: a third of the graph's size, so that a walk stays in the cache. */
+  /** `Link.Count` numbers for each position: a fifth of the graph's size, so that a walk stays in the cache. */
   get links(): Int32Array {
     if (this.knownLinks) return this.knownLinks;
     const links = new Int32Array(this.count * Link.Count);
