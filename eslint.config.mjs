@@ -1,18 +1,60 @@
+import { dirname, relative, resolve, sep } from 'node:path';
 import js from '@eslint/js';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-// Top to bottom. A layer may import only from those after it.
-const LAYERS = ['cli', 'repository', 'objects', 'store', 'pack', 'pack-index', 'backend'];
+// Top to bottom, under src/. A file belongs to the longest entry that its path starts with, and may import
+// only from its own layer and those after it. Files that lie directly in src/ are at the bottom.
+const LAYERS = [
+  ['index'],
+  ['cli/'],
+  ['repository/'],
+  ['history/'],
+  ['revision/'],
+  ['trees/'],
+  ['git-dir/'],
+  ['objects/'],
+  ['store/'],
+  ['store/inspect/'],
+  ['store/index-pack/'],
+  ['store/bulk/scan/'],
+  ['store/bulk/list/'],
+  ['store/bulk/'],
+  ['store/read/'],
+  ['store/cache/'],
+  ['store/sources/'],
+  ['store/types', 'store/internal', 'store/settings', 'store/object-header'],
+  ['pack/'],
+  ['delta/'],
+  ['pack-index/'],
+  ['backend/'],
+  [''],
+];
 
-function importsPointDown(layer, rank) {
-  const above = [...LAYERS.slice(0, rank).map((name) => `${name}/`), 'index$'];
-  const pattern = { regex: `^(\\.\\./)+(${above.join('|')})`, message: 'Imports point down the layers.' };
-  return {
-    files: [`src/${layer}/**`],
-    rules: { 'no-restricted-imports': ['error', { patterns: [pattern] }] },
-  };
+const SOURCE = resolve(import.meta.dirname, 'src');
+
+function layerOf(file) {
+  const path = relative(SOURCE, file).replaceAll(sep, '/');
+  const fits = LAYERS.flatMap((names, level) => names.map((name) => ({ name, level })));
+  return fits.filter(({ name }) => path.startsWith(name)).sort((a, b) => b.name.length - a.name.length)[0];
 }
+
+const importsPointDown = {
+  create(context) {
+    const own = layerOf(context.filename);
+    const check = (node) => {
+      if (typeof node?.value !== 'string' || !node.value.startsWith('.')) return;
+      const other = layerOf(resolve(dirname(context.filename), node.value));
+      if (other.level >= own.level) return;
+      context.report({ node, message: `Imports point down the layers: ${other.name} lies above this file.` });
+    };
+    return {
+      'ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration': (node) =>
+        check(node.source),
+      'CallExpression[callee.name="require"]': (node) => check(node.arguments[0]),
+    };
+  },
+};
 
 export default tseslint.config(
   { ignores: ['build', 'dist', 'prebuilds'] },
@@ -22,7 +64,13 @@ export default tseslint.config(
     languageOptions: { globals: globals.node },
     rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }] },
   },
-  { files: ['src/**'], rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' } },
+  {
+    files: ['src/**'],
+    plugins: { layers: { rules: { 'imports-point-down': importsPointDown } } },
+    rules: {
+      '@typescript-eslint/explicit-module-boundary-types': 'error',
+      'layers/imports-point-down': 'error',
+    },
+  },
   { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
-  LAYERS.map(importsPointDown),
 );

@@ -1,4 +1,4 @@
-// Every Node-API call of the addon. src/backend/addon.ts documents each function.
+// Every Node-API call of the addon. src/backend/native/addon.ts documents each function.
 //
 // JavaScript names regions, pools, tasks and inflaters by number. A number that names nothing is an
 // error, never a stray pointer.
@@ -60,8 +60,8 @@ struct State {
   Table<Inflater> inflaters;
   Table<Task> tasks;
   Table<Pool> pools;
-  Workbench bench;
-  Batch batch;
+  Workspace workspace;
+  OpList list;
   double* numbers = nullptr;
   uint8_t* peeked = nullptr;
 };
@@ -187,9 +187,9 @@ napi_value evict(Call& call) {
 napi_value run(Call& call) {
   const size_t count = call.size(1);
   double* fields = call.fields(0, count);
-  call.state.batch.load(fields, count, call.state.regions.items, call.bytes(2));
-  call.state.batch.run(call.state.bench);
-  return call.number(call.state.batch.finish(fields));
+  call.state.list.load(fields, count, call.state.regions.items, call.bytes(2));
+  call.state.list.run(call.state.workspace);
+  return call.number(call.state.list.finish(fields));
 }
 
 napi_value open_pool(Call& call) {
@@ -205,7 +205,7 @@ napi_value submit(Call& call) {
   Pool& pool = *call.state.pools.at(call.size(0));
   const size_t count = call.size(2);
   auto task = std::make_shared<Task>();
-  task->batch.load(call.fields(1, count), count, call.state.regions.items, {});
+  task->list.load(call.fields(1, count), count, call.state.regions.items, {});
   task->thread = call.size(3);
   pool.submit(task);
   return call.number(call.state.tasks.add(std::move(task)));
@@ -215,9 +215,9 @@ napi_value finish(Call& call) {
   Pool& pool = *call.state.pools.at(call.size(0));
   const std::shared_ptr<Task> task = call.state.tasks.take(call.size(1));
   require(call.state.numbers, "packlens addon: not connected");
-  pool.wait(*task, call.state.bench);
+  pool.wait(*task, call.state.workspace);
   call.state.numbers[0] = static_cast<double>(task->thread);
-  return call.number(task->batch.finish(call.fields(2, task->batch.count())));
+  return call.number(task->list.finish(call.fields(2, task->list.count())));
 }
 
 napi_value abandon(Call& call) {
@@ -234,8 +234,8 @@ struct Wait {
 
   static void execute(napi_env, void* data) {
     const Wait& wait = *static_cast<Wait*>(data);
-    Workbench bench;
-    wait.pool->wait(*wait.task, bench);
+    Workspace workspace;
+    wait.pool->wait(*wait.task, workspace);
   }
 
   static void complete(napi_env env, napi_status, void* data) {

@@ -59,7 +59,8 @@ void Pool::submit(std::shared_ptr<Task> task) {
 
 // Filling memory that another core's cache holds can take three times as long, so a thread prefers its own
 // tasks. A waiter puts what it awaits before other new tasks, which may be far longer.
-void Pool::run_one(size_t thread, const Task* awaited, Workbench& bench, std::unique_lock<std::mutex>& lock) {
+void Pool::run_one(size_t thread, const Task* awaited, Workspace& workspace,
+                   std::unique_lock<std::mutex>& lock) {
   const auto liking = [&](const std::shared_ptr<Task>& task) {
     if (task->thread == thread || (task->thread == 0 && (!awaited || task.get() == awaited))) return 2;
     return task.get() == awaited ? 1 : 0;
@@ -71,7 +72,7 @@ void Pool::run_one(size_t thread, const Task* awaited, Workbench& bench, std::un
   queued_ = queue_.size();
   lock.unlock();
   if (!awaited) leave_core(owner_core_);
-  task->batch.run(bench, &stopped_);
+  task->list.run(workspace, &stopped_);
   lock.lock();
   task->thread = thread;
   task->done = true;
@@ -79,11 +80,11 @@ void Pool::run_one(size_t thread, const Task* awaited, Workbench& bench, std::un
 }
 
 void Pool::work(size_t thread) {
-  Workbench bench;
+  Workspace workspace;
   std::unique_lock<std::mutex> lock(mutex_);
   while (!stopped_) {
     if (!queue_.empty()) {
-      run_one(thread, nullptr, bench, lock);
+      run_one(thread, nullptr, workspace, lock);
     } else {
       idle_++;
       if (!linger(lock, [&] { return queued_ > 0 || stopped_; })) submitted_.wait(lock);
@@ -92,13 +93,13 @@ void Pool::work(size_t thread) {
   }
 }
 
-void Pool::wait(Task& task, Workbench& bench) {
+void Pool::wait(Task& task, Workspace& workspace) {
   std::unique_lock<std::mutex> lock(mutex_);
   while (!task.done) {
     if (queue_.empty()) {
       if (!linger(lock, [&] { return task.done.load(); })) finished_.wait(lock);
     } else {
-      run_one(1, &task, bench, lock);
+      run_one(1, &task, workspace, lock);
     }
   }
 }

@@ -6,12 +6,12 @@
 #include <mutex>
 #include <thread>
 
-#include "batch.h"
+#include "op-list.h"
 
 namespace packlens {
 
 struct Task {
-  Batch batch;
+  OpList list;
   std::atomic<bool> done{false};
   // The thread that it would best run on, and afterwards the one that ran it. Waiters are number 1.
   size_t thread = 0;
@@ -27,7 +27,7 @@ class Pool {
   void submit(std::shared_ptr<Task> task);
 
   // Runs queued tasks until `task` is done.
-  void wait(Task& task, Workbench& bench);
+  void wait(Task& task, Workspace& workspace);
 
   // Cancels all tasks after their current operation, and joins the threads.
   void stop();
@@ -36,7 +36,7 @@ class Pool {
   using Queue = std::deque<std::shared_ptr<Task>>;
 
   void work(size_t thread);
-  void run_one(size_t thread, const Task* awaited, Workbench& bench, std::unique_lock<std::mutex>& lock);
+  void run_one(size_t thread, const Task* awaited, Workspace& workspace, std::unique_lock<std::mutex>& lock);
 
   size_t threads_;
   size_t idle_ = 0;

@@ -4,7 +4,7 @@
 #include <memory>
 #include <optional>
 
-#include "bytes.h"
+#include "kernels/bytes.h"
 #include "sigbus.h"
 
 namespace packlens {

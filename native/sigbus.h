@@ -1,7 +1,7 @@
 // Turns the SIGBUS of a mapped file that shrank into zeros and a flag.
 #pragma once
 
-#include "bytes.h"
+#include "kernels/bytes.h"
 
 namespace packlens {
 

@@ -68,7 +68,7 @@ const BUILDS = {
     writeCached('command', source, 'dist/cli.js', { shebang: '#!/usr/bin/env node\n', mode: 0o755 });
   },
   // For the benchmark, and no part of the package.
-  floor: () => write('build/floor.js', bundle('src/store/floor.ts')),
+  floor: () => write('build/floor.js', bundle('bench/worker/floor.ts')),
 };
 
 for (const name of positionals.length > 0 ? positionals : ['index', 'cli']) BUILDS[name]();

@@ -3,22 +3,13 @@ export { PacklensError, type ErrorCode } from './errors';
 export type { HashAlgorithm, ObjectId } from './object-id';
 export type { ObjectType } from './object-type';
 export type { Commit, Header, Identity, Tag, TreeEntry, TreeItem } from './objects/types';
-export { createDelta } from './pack/create-delta';
-export { applyDelta, parseDelta, type DeltaInstruction, type ParsedDelta } from './pack/delta';
+export { createDelta } from './delta/create';
+export { applyDelta, parseDelta, type DeltaInstruction, type ParsedDelta } from './delta/apply';
 export { openRepository } from './repository/repository';
-export type {
-  CommitSummary,
-  LastModified,
-  LogOptions,
-  Ref,
-  Repository,
-  RepositoryOptions,
-  Revision,
-  TreeChange,
-  TreePath,
-  WalkEntry,
-  WalkOptions,
-} from './repository/types';
+export type { Ref, Repository, RepositoryOptions } from './repository/types';
+export type * from './history/types';
+export type { Revision } from './revision/types';
+export type * from './trees/types';
 export { openObjectStore } from './store/open';
 export { openPack } from './store/open-pack';
 export type {

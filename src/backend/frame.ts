@@ -1,5 +1,5 @@
 // What is written around each object of a block, so that objects lie end to end with their headers and
-// can go out in one write with no copy. native/frame.cc mirrors this.
+// can go out in one write with no copy. native/kernels/frame.cc mirrors this.
 //
 //   for each type from 1 to 4, as 16-bit steps:   bytes, Id and Size | Object | bytes | End
 

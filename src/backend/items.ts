@@ -1,4 +1,4 @@
-// The table that describes the objects in a block, in the machine's byte order. native/items.h mirrors this.
+// The table that describes the objects in a block, in the machine's byte order. native/kernels/items.h mirrors this.
 //
 //   count: double | offsets: doubles | sizes: doubles | types: bytes | raw ids     each column for MAX_ITEMS
 

@@ -2,7 +2,7 @@
 //
 //   op | source region, offset, length | target region, offset, length | result
 //
-// A list runs in order on one thread. A failure does not stop it. native/batch.h mirrors this.
+// A list runs in order on one thread. A failure does not stop it. native/op-list.h mirrors this.
 
 export const enum Op {
   /** Inflates the stream at the start of source, which must fill target. Result: the bytes consumed. */
@@ -28,7 +28,7 @@ export const enum Op {
    */
   Walk,
   /** Writes the linked frame around each object in target that the item table in source gives a type. */
-  Label,
+  Frame,
   /** Hashes the linked ranges and then source. Target's length chooses SHA-1 or SHA-256. */
   Hash,
 }

@@ -1,4 +1,4 @@
-// The rows that `Op.Walk` follows, one for each object to make. native/walk.cc mirrors this.
+// The rows that `Op.Walk` follows, one for each object to make. native/kernels/walk.cc mirrors this.
 //
 //   doubles   where its stream lies in the pack | the stream's inflated length | where its id lies
 //   int16s    from | to | type | whether it is an item

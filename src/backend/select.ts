@@ -1,8 +1,8 @@
 // Chooses a backend. Each is made once for each thread, when it is first wanted.
 import { PacklensError } from '../errors';
-import { loadAddon } from './addon';
+import { loadAddon } from './native/load-addon';
 import type { Backend } from './backend';
-import { NativeBackend } from './native';
+import { NativeBackend } from './native/native';
 import { PortableBackend } from './portable/portable';
 
 let native: { backend?: Backend; reason: string } | undefined;

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { toByteString } from '../repository/byte-string';
+import { toByteString } from '../byte-string';
 
 /** The command's arguments as byte strings. */
 export function commandArguments(): string[] {

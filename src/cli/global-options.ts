@@ -1,6 +1,6 @@
 // The options in front of the subcommand. Unlike a subcommand's, they cannot be abbreviated.
-import { fromByteString, toByteString } from '../repository/byte-string';
-import type { ContextOptions } from '../repository/context';
+import { fromByteString, toByteString } from '../byte-string';
+import type { ContextOptions } from '../git-dir/context';
 import { systemReason } from './descriptors';
 import { Fatal, UsageError } from './diagnostics';
 

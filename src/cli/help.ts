@@ -1,4 +1,4 @@
-import type { Option, Syntax } from './options';
+import type { Option, Syntax } from './syntax';
 
 const HELP_COLUMN = 26;
 

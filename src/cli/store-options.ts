@@ -1,6 +1,6 @@
 // `-c packlens.<option>=<value>`. Config files are not consulted, so a repository cannot lift a guard.
-import { parseInteger } from '../repository/config/values';
-import type { ContextOptions } from '../repository/context';
+import { parseInteger } from '../git-dir/config/values';
+import type { ContextOptions } from '../git-dir/context';
 import { settingsFrom } from '../store/settings';
 import type { StoreOptions } from '../store/types';
 import { Fatal } from './diagnostics';

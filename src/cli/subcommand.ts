@@ -1,4 +1,4 @@
-import type { RepositoryContext } from '../repository/context';
+import type { RepositoryContext } from '../git-dir/context';
 
 /**
  * Runs `packlens <name> <args>` and returns the exit status. `args` are byte strings. `open` finds the

@@ -2,9 +2,9 @@
 import type { Backend } from '../backend/backend';
 import { CALLER, Op, OpList } from '../backend/ops';
 import { copyId } from '../object-id';
-import { IndexFile, LARGE_OFFSET_FLAG } from './index-file';
+import { TableFile, LARGE_OFFSET_FLAG } from './table-file';
 import { IDX_HEADER_BYTES, IDX_SIGNATURE, PackIndex } from './pack-index';
-import { sortIds } from './sort-ids';
+import { sortIds } from './id-order';
 import { FANOUT_BYTES } from './sorted-ids';
 
 /** What is known of each entry, in pack order. */
@@ -31,13 +31,13 @@ export function buildIndex(backend: Backend, name: string, entries: IndexedEntri
   bytes.writeUInt32BE(2, 4);
   const fanout = new Uint32Array(256);
   let largeRows = 0;
-  sortIds(ids, idLength).forEach((rank, position) => {
-    fanout[ids[rank * idLength]]++;
-    copyId(ids, rank * idLength, bytes, idsAt + position * idLength, idLength);
-    bytes.writeUInt32BE(crcs[rank], crcsAt + position * 4);
-    const large = offsets[rank] >= LARGE_OFFSET_FLAG;
-    bytes.writeUInt32BE(large ? LARGE_OFFSET_FLAG + largeRows : offsets[rank], offsetsAt + position * 4);
-    if (large) bytes.writeBigUInt64BE(BigInt(offsets[rank]), largeAt + 8 * largeRows++);
+  sortIds(ids, idLength).forEach((packPos, position) => {
+    fanout[ids[packPos * idLength]]++;
+    copyId(ids, packPos * idLength, bytes, idsAt + position * idLength, idLength);
+    bytes.writeUInt32BE(crcs[packPos], crcsAt + position * 4);
+    const large = offsets[packPos] >= LARGE_OFFSET_FLAG;
+    bytes.writeUInt32BE(large ? LARGE_OFFSET_FLAG + largeRows : offsets[packPos], offsetsAt + position * 4);
+    if (large) bytes.writeBigUInt64BE(BigInt(offsets[packPos]), largeAt + 8 * largeRows++);
   });
   for (let first = 0, total = 0; first < 256; first++) {
     bytes.writeUInt32BE((total += fanout[first]), IDX_HEADER_BYTES + first * 4);
@@ -46,5 +46,5 @@ export function buildIndex(backend: Backend, name: string, entries: IndexedEntri
   const ops = new OpList();
   ops.add(Op.Hash, region.id, 0, trailerAt + idLength, CALLER, 0, idLength);
   backend.run(ops, bytes.subarray(trailerAt + idLength));
-  return new PackIndex(new IndexFile(backend, name, region, idLength));
+  return new PackIndex(new TableFile(backend, name, region, idLength));
 }

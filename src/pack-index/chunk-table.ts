@@ -1,7 +1,7 @@
 // The table of contents that multi-pack-indexes and commit-graphs share.
 //
 //   for each chunk, and once more for the end of the last: a 4-byte name, a 64-bit offset
-import { uint64At } from './index-file';
+import { uint64At } from './table-file';
 
 const ROW_BYTES = 12;
 

@@ -12,7 +12,7 @@ import { join } from 'node:path';
 import { fileError, ioError } from '../errors';
 import { isHex } from '../object-id';
 import { readChunkTable, type Chunk } from './chunk-table';
-import { hashVersion, LARGE_OFFSET_FLAG, uint32At, uint64At, type IndexFile } from './index-file';
+import { hashVersion, LARGE_OFFSET_FLAG, uint32At, uint64At, type TableFile } from './table-file';
 import { FANOUT_BYTES, fanoutCount, SortedIds } from './sorted-ids';
 
 const VERSION_AT = 4;
@@ -31,7 +31,7 @@ export class MultiPackIndex {
   private readonly offsetsAt: number;
   private readonly largeOffsets: Chunk | undefined;
 
-  constructor(readonly file: IndexFile) {
+  constructor(readonly file: TableFile) {
     const { bytes, idLength } = file;
     if (file.checksumAt < HEADER_BYTES || bytes.toString('latin1', 0, 4) !== 'MIDX') {
       throw file.corrupt('is not a multi-pack-index', 0);

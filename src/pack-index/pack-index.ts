@@ -4,7 +4,7 @@
 //   version 2   \377tOc | 2 | fanout | n ids | n CRCs | n offsets | 64-bit offsets | pack checksum | checksum
 import { fileError } from '../errors';
 import { compareIds } from '../object-id';
-import { LARGE_OFFSET_FLAG, uint32At, uint64At, type IndexFile } from './index-file';
+import { LARGE_OFFSET_FLAG, uint32At, uint64At, type TableFile } from './table-file';
 import { FANOUT_BYTES, fanoutCount, SortedIds } from './sorted-ids';
 
 export const IDX_SIGNATURE = 0xff744f63;
@@ -29,7 +29,7 @@ export class PackIndex {
   private readonly crcsAt: number;
   private readonly largeOffsetsAt: number;
 
-  constructor(readonly file: IndexFile) {
+  constructor(readonly file: TableFile) {
     const { bytes, size, idLength } = file;
     if (size < FANOUT_BYTES + 2 * idLength) throw file.corrupt(`is too short for an index (${size} bytes)`);
     const signed = uint32At(bytes, 0) === IDX_SIGNATURE;

@@ -1,23 +1,23 @@
 // A pack's entries in the order in which they lie: from its .rev file, or else by sorting.
 //
 //   .rev   RIDX | 1 | hash version | n x index position | pack checksum | checksum
-import { hashVersion, uint32At, type IndexFile } from './index-file';
+import { hashVersion, uint32At, type TableFile } from './table-file';
 import type { PackIndex } from './pack-index';
 
 const REV_SIGNATURE = 0x52494458;
 const REV_HEADER_BYTES = 12;
 const RADIX = 2048;
 
-/** An entry's *rank* is its place in this order. */
+/** An entry's place in this order is its pack position, as git calls it. */
 export interface PackOrder {
-  /** The index position of each rank. */
+  /** The index position of each pack position. */
   positions: Uint32Array;
-  /** The offset of each rank, ascending. */
+  /** The offset of each pack position, ascending. */
   offsets: Float64Array;
 }
 
-/** The rank of the entry at `offset`, or -1. It is below `limit`, and likely just below. */
-export function rankOf(offsets: Float64Array, offset: number, limit: number = offsets.length): number {
+/** The pack position of the entry at `offset`, or -1. It is below `limit`, and likely just below. */
+export function packPosOf(offsets: Float64Array, offset: number, limit: number = offsets.length): number {
   let high = limit;
   let step = 1;
   while (step < high && offsets[high - step] > offset) {
@@ -34,7 +34,7 @@ export function rankOf(offsets: Float64Array, offset: number, limit: number = of
 }
 
 /** Throws unless the file gives the true order: only that one makes the offsets ascend. */
-export function readPackOrder(file: IndexFile, index: PackIndex): PackOrder {
+export function readPackOrder(file: TableFile, index: PackIndex): PackOrder {
   const { bytes, idLength } = file;
   const { count } = index;
   if (file.size !== REV_HEADER_BYTES + count * 4 + 2 * idLength) {
@@ -49,13 +49,13 @@ export function readPackOrder(file: IndexFile, index: PackIndex): PackOrder {
   }
   const positions = new Uint32Array(count);
   const offsets = new Float64Array(count);
-  for (let rank = 0, last = -1; rank < count; rank++) {
-    const at = REV_HEADER_BYTES + rank * 4;
+  for (let packPos = 0, last = -1; packPos < count; packPos++) {
+    const at = REV_HEADER_BYTES + packPos * 4;
     const position = uint32At(bytes, at);
     const offset = position < count ? index.offsetAt(position) : -1;
     if (offset <= last) throw file.corrupt('does not list its entries in pack order', at);
-    positions[rank] = position;
-    offsets[rank] = last = offset;
+    positions[packPos] = position;
+    offsets[packPos] = last = offset;
   }
   return { positions, offsets };
 }
@@ -84,8 +84,8 @@ function distribute({ offsets, positions }: PackOrder, to: PackOrder, scale: num
   for (let i = 0; i < offsets.length; i++) starts[((offsets[i] * scale) & (RADIX - 1)) + 1]++;
   for (let digit = 0; digit < RADIX; digit++) starts[digit + 1] += starts[digit];
   for (let i = 0; i < offsets.length; i++) {
-    const rank = starts[(offsets[i] * scale) & (RADIX - 1)]++;
-    to.offsets[rank] = offsets[i];
-    to.positions[rank] = positions[i];
+    const packPos = starts[(offsets[i] * scale) & (RADIX - 1)]++;
+    to.offsets[packPos] = offsets[i];
+    to.positions[packPos] = positions[i];
   }
 }

@@ -2,12 +2,12 @@
 //
 //   fanout   256 x uint32: entry b counts the ids whose first byte is at most b
 import { compareIds } from '../object-id';
-import { uint32At, type IndexFile } from './index-file';
+import { uint32At, type TableFile } from './table-file';
 
 export const FANOUT_BYTES = 256 * 4;
 
 /** Checks a fanout table, and returns the number of ids. */
-export function fanoutCount(file: Pick<IndexFile, 'bytes' | 'corrupt'>, fanoutAt: number): number {
+export function fanoutCount(file: Pick<TableFile, 'bytes' | 'corrupt'>, fanoutAt: number): number {
   let count = 0;
   for (let at = fanoutAt; at < fanoutAt + FANOUT_BYTES; at += 4) {
     const next = uint32At(file.bytes, at);
@@ -27,7 +27,7 @@ export class SortedIds {
   readonly idLength: number;
 
   constructor(
-    file: Pick<IndexFile, 'bytes' | 'idLength'>,
+    file: Pick<TableFile, 'bytes' | 'idLength'>,
     readonly count: number,
     private readonly fanoutAt: number,
     private readonly idsAt: number,

@@ -1,9 +1,9 @@
-// The delta trees of one pack, as flat arrays by rank. A *family* is one tree.
+// The delta trees of one pack, as flat arrays by pack position.
 import { PEEK_BYTES } from '../backend/backend';
 import { succeeds } from '../errors';
 import { TypeCode } from '../object-type';
 import type { PackIndex } from '../pack-index/pack-index';
-import { rankOf } from '../pack-index/pack-order';
+import { packPosOf } from '../pack-index/pack-order';
 import { EntryHeader, isAmongEntries, isDelta, isPlausible } from './entry';
 import type { PackData } from './pack-data';
 
@@ -28,7 +28,7 @@ export class DeltaForest {
   readonly lengths: Float64Array;
   /** The entries' own types until `link`; then the objects', or `None` where no root is reached. */
   readonly types: Uint8Array;
-  /** After `link`: every rank, each after its parent. */
+  /** After `link`: every pack position, each after its parent. */
   topDown: Int32Array = new Int32Array(0);
 
   private readonly headerLengths: Uint8Array;
@@ -47,49 +47,49 @@ export class DeltaForest {
     this.headerLengths = new Uint8Array(this.count);
   }
 
-  dataOffset(rank: number): number {
-    return this.offsets[rank] + this.headerLengths[rank];
+  dataOffset(packPos: number): number {
+    return this.offsets[packPos] + this.headerLengths[packPos];
   }
 
   /** Where an entry's stored bytes end. */
-  end(rank: number): number {
-    const { end } = this.data; // read each time, or V8 would compile its callers again for the last rank
-    return rank + 1 < this.count ? this.offsets[rank + 1] : end;
+  end(packPos: number): number {
+    const { end } = this.data; // read each time, or V8 would compile its callers again for the last packPos
+    return packPos + 1 < this.count ? this.offsets[packPos + 1] : end;
   }
 
-  /** Reads the headers of ranks `first..last` from `heads`, which holds the first `PEEK_BYTES` of each. */
+  /** Reads the headers of pack positions `first..last` from `heads`, which holds the first `PEEK_BYTES` of each. */
   readHeaders(heads: Uint8Array, first: number, last: number, index: PackIndex | undefined): void {
     const { entry, offsets } = this;
     const { end, idLength } = this.data;
-    for (let rank = first; rank < last; rank++) {
-      const offset = offsets[rank];
-      const at = (rank - first) * PEEK_BYTES;
+    for (let packPos = first; packPos < last; packPos++) {
+      const offset = offsets[packPos];
+      const at = (packPos - first) * PEEK_BYTES;
       const isSound =
         isAmongEntries(offset, end) &&
         entry.parse(heads, at, offset, end, idLength) === undefined &&
         (entry.type !== TypeCode.RefDelta || !index || this.findBase(heads, index));
       if (!isSound) {
-        this.parents[rank] = Parent.Broken;
+        this.parents[packPos] = Parent.Broken;
         continue;
       }
       let parent: number = Parent.None;
       if (entry.baseOffset >= 0) {
-        parent = rankOf(offsets, entry.baseOffset, entry.baseOffset < offset ? rank : this.count);
+        parent = packPosOf(offsets, entry.baseOffset, entry.baseOffset < offset ? packPos : this.count);
         if (parent < 0) parent = Parent.Broken;
       } else if (isDelta(entry.type)) {
         parent = Parent.Outside;
       }
-      if (!isPlausible(entry.length, this.end(rank) - entry.dataOffset)) parent = Parent.Broken;
-      this.parents[rank] = parent;
-      this.lengths[rank] = entry.length;
-      this.types[rank] = entry.type;
-      this.isTopDown &&= parent < rank;
-      this.headerLengths[rank] = entry.dataOffset - offset;
+      if (!isPlausible(entry.length, this.end(packPos) - entry.dataOffset)) parent = Parent.Broken;
+      this.parents[packPos] = parent;
+      this.lengths[packPos] = entry.length;
+      this.types[packPos] = entry.type;
+      this.isTopDown &&= parent < packPos;
+      this.headerLengths[packPos] = entry.dataOffset - offset;
     }
   }
 
-  /** For ranks whose headers cannot be read. */
-  breakRanks(first: number, last: number): void {
+  /** For pack positions whose headers cannot be read. */
+  breakEntries(first: number, last: number): void {
     this.parents.fill(Parent.Broken, first, last);
   }
 
@@ -100,9 +100,9 @@ export class DeltaForest {
     if (!this.isTopDown) this.sort();
     const { topDown, isTopDown } = this;
     for (let i = 0; i < count; i++) {
-      const rank = isTopDown ? (topDown[i] = i) : topDown[i];
-      const parent = parents[rank];
-      if (parent !== Parent.None) types[rank] = parent >= 0 ? types[parent] : TypeCode.None;
+      const packPos = isTopDown ? (topDown[i] = i) : topDown[i];
+      const parent = parents[packPos];
+      if (parent !== Parent.None) types[packPos] = parent >= 0 ? types[parent] : TypeCode.None;
     }
   }
 
@@ -119,16 +119,16 @@ export class DeltaForest {
     let placed = 0;
     for (let start = 0; start < count; start++) {
       let length = 0;
-      let rank = start;
-      for (; rank >= 0 && visits[rank] === Visit.Not; rank = parents[rank]) {
-        visits[rank] = Visit.OnPath;
-        path[length++] = rank;
+      let packPos = start;
+      for (; packPos >= 0 && visits[packPos] === Visit.Not; packPos = parents[packPos]) {
+        visits[packPos] = Visit.OnPath;
+        path[length++] = packPos;
       }
-      if (rank >= 0 && visits[rank] === Visit.OnPath) parents[path[length - 1]] = Parent.Broken;
+      if (packPos >= 0 && visits[packPos] === Visit.OnPath) parents[path[length - 1]] = Parent.Broken;
       while (length > 0) {
-        rank = path[--length];
-        visits[rank] = Visit.Done;
-        topDown[placed++] = rank;
+        packPos = path[--length];
+        visits[packPos] = Visit.Done;
+        topDown[placed++] = packPos;
       }
     }
   }

@@ -4,7 +4,7 @@
 import type { Backend, Region } from '../backend/backend';
 import { Failure } from '../backend/ops';
 import { fileError, type PacklensError } from '../errors';
-import { uint32At } from '../pack-index/index-file';
+import { uint32At } from '../pack-index/table-file';
 import { isAmongEntries, PACK_HEADER_BYTES, type EntryHeader } from './entry';
 
 const SIGNATURE = 0x5041434b;

@@ -5,9 +5,9 @@ import { fileError, orNothing } from '../errors';
 import { isSameFile, statIfPresent } from '../file-identity';
 import { compareIds } from '../object-id';
 import { TypeCode } from '../object-type';
-import { IndexFile } from '../pack-index/index-file';
+import { TableFile } from '../pack-index/table-file';
 import { PackIndex } from '../pack-index/pack-index';
-import { computePackOrder, rankOf, readPackOrder, type PackOrder } from '../pack-index/pack-order';
+import { computePackOrder, packPosOf, readPackOrder, type PackOrder } from '../pack-index/pack-order';
 import type { EntryHeader } from './entry';
 import { PackData } from './pack-data';
 
@@ -68,10 +68,10 @@ export class Pack {
   /** Undefined if no entry starts at `offset`. */
   extentAt(offset: number): EntryExtent | undefined {
     const { offsets, positions } = this.order;
-    const rank = rankOf(offsets, offset);
-    if (rank < 0) return undefined;
-    const end = rank + 1 < offsets.length ? offsets[rank + 1] : this.data.end;
-    return { position: positions[rank], length: end - offset };
+    const packPos = packPosOf(offsets, offset);
+    if (packPos < 0) return undefined;
+    const end = packPos + 1 < offsets.length ? offsets[packPos + 1] : this.data.end;
+    return { position: positions[packPos], length: end - offset };
   }
 
   idAt(offset: number): string | undefined {
@@ -118,7 +118,7 @@ export class Pack {
     this.assertOpen();
     if (this.indexFailure) throw this.indexFailure;
     try {
-      this.openIndex = IndexFile.open(
+      this.openIndex = TableFile.open(
         this.backend,
         `${this.stem}.idx`,
         this.idLength,
@@ -154,8 +154,8 @@ export class Pack {
   }
 
   /** Reads the .rev file, and throws if it is absent or wrong. */
-  readReverseIndex(check?: (file: IndexFile) => void): PackOrder {
-    return IndexFile.open(this.backend, `${this.stem}.rev`, this.idLength, (file) => {
+  readReverseIndex(check?: (file: TableFile) => void): PackOrder {
+    return TableFile.open(this.backend, `${this.stem}.rev`, this.idLength, (file) => {
       const order = readPackOrder(file, this.index);
       check?.(file);
       file.close();

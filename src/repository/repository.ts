@@ -4,19 +4,20 @@ import { parseCommit } from '../objects/commit';
 import { parseTag } from '../objects/tag';
 import { parseTree } from '../objects/tree';
 import type { Commit, Tag, TreeEntry } from '../objects/types';
+import { PublicStore } from '../store/public-store';
 import type { ObjectStore } from '../store/types';
-import { expect, expectFlag, expectOptions, isObject } from './arguments';
-import { fromByteString, toByteString } from './byte-string';
-import { openContext, type RepositoryContext } from './context';
-import { History } from './history/history';
-import { borrowAs, readAs } from './read-object';
-import { NameResolver } from './revision/resolver';
-import { quoteRevision, Revisions, wrongType } from './revisions';
-import { diffTrees } from './trees/diff-trees';
-import { findPath } from './trees/find-path';
-import type { TreeCache } from './trees/tree-cache';
-import { joinPath, lostBytes, parsePath } from './trees/tree-path';
-import { walkTree } from './trees/walk-tree';
+import { expect, expectFlag, expectOptions, isObject } from '../expect';
+import { fromByteString, toByteString } from '../byte-string';
+import { openContext } from '../git-dir/context';
+import { borrowAs, readAs } from '../git-dir/read-object';
+import { quoteRevision, wrongType } from './revision-arguments';
+import { findPath } from '../trees/find-path';
+import { joinPath, lostBytes, parsePath } from '../trees/tree-path';
+import { walkTree } from '../trees/walk-tree';
+import type { Revision } from '../revision/types';
+import type { TreePath, WalkEntry, WalkOptions } from '../trees/types';
+import { HistoryCalls } from './history-calls';
+import { OpenRepository } from './open-repository';
 import type * as api from './types';
 
 /** Opens the repository that holds `path`: any folder of a work tree, or a git directory. */
@@ -27,38 +28,32 @@ export function openRepository(path: string = '.', options: api.RepositoryOption
   expect(env === undefined || isObject(env), 'env as an object, such as process.env', env);
   expectFlag('replaceRefs', replaceRefs);
   const known = { backend, verify, cacheBytes, maxDeltaDepth, maxObjectSize, threads, env, replaceRefs };
-  return new Repository(openContext(path, known));
+  return new Repository(new OpenRepository(openContext(path, known)));
 }
 
-class Repository implements api.Repository {
-  readonly #context: RepositoryContext;
-  readonly #revisions: Revisions;
-  readonly #trees: TreeCache;
-  readonly #history: History;
-  #closed = false;
+class Repository extends HistoryCalls implements api.Repository {
+  readonly #open: OpenRepository;
+  #objects: ObjectStore | undefined;
 
-  constructor(context: RepositoryContext) {
-    const names = new NameResolver(context);
-    this.#context = context;
-    this.#revisions = new Revisions(context, names);
-    this.#trees = names.trees;
-    this.#history = new History(context, names.trees);
+  constructor(open: OpenRepository) {
+    super(open);
+    this.#open = open;
   }
 
   get objects(): ObjectStore {
-    return this.#context.store;
+    return (this.#objects ??= new PublicStore(this.#open.context.store));
   }
 
-  resolve(revision: api.Revision): string {
-    this.#begin();
-    return this.#revisions.resolve(revision);
+  resolve(revision: Revision): string {
+    this.#open.begin();
+    return this.#open.revisions.resolve(revision);
   }
 
-  readFile(revision: api.Revision, path: api.TreePath): Buffer {
-    this.#begin();
+  readFile(revision: Revision, path: TreePath): Buffer {
+    this.#open.begin();
     const bytes = joinPath(parsePath(path));
-    const item = findPath(this.#trees, this.#revisions.peeled(revision, 'tree'), bytes);
-    if (item?.type === 'blob') return readAs(this.#context, item.id, 'blob');
+    const item = findPath(this.#open.trees, this.#open.revisions.peeled(revision, 'tree'), bytes);
+    if (item?.type === 'blob') return readAs(this.#open.context, item.id, 'blob');
 
     const what = `path '${fromByteString(bytes)}'`;
     if (!item) throw new PacklensError('NOT_FOUND', `${what} does not exist in ${quoteRevision(revision)}`);
@@ -67,116 +62,49 @@ class Repository implements api.Repository {
     throw new PacklensError('WRONG_TYPE', reason, { id: item.id });
   }
 
-  readCommit(revision: api.Revision): Commit {
-    this.#begin();
-    const id = this.#revisions.peeled(revision, 'commit');
-    return parseCommit(id, borrowAs(this.#context, id, 'commit'));
+  readCommit(revision: Revision): Commit {
+    this.#open.begin();
+    const id = this.#open.revisions.peeled(revision, 'commit');
+    return parseCommit(id, borrowAs(this.#open.context, id, 'commit'));
   }
 
-  readTree(revision: api.Revision): TreeEntry[] {
-    this.#begin();
-    const id = this.#revisions.peeled(revision, 'tree');
-    return parseTree(id, this.#trees.get(id).data);
+  readTree(revision: Revision): TreeEntry[] {
+    this.#open.begin();
+    const id = this.#open.revisions.peeled(revision, 'tree');
+    return parseTree(id, this.#open.trees.get(id).data);
   }
 
-  readTag(revision: api.Revision): Tag {
+  readTag(revision: Revision): Tag {
     const id = this.resolve(revision);
-    const type = this.#context.objects.tryInfo(id)?.type;
+    const type = this.#open.context.objects.tryInfo(id)?.type;
     if (type && type !== 'tag') throw wrongType(revision, id, `a ${type}, not an annotated tag`);
-    return parseTag(id, borrowAs(this.#context, id, 'tag'));
+    return parseTag(id, borrowAs(this.#open.context, id, 'tag'));
   }
 
   refs(prefix: string = 'refs/'): api.Ref[] {
-    this.#begin();
+    this.#open.begin();
     expect(typeof prefix === 'string', 'the prefix as a string', prefix);
-    return this.#context.refs.list(toByteString(prefix)).map(({ name: bytes, id }) => {
+    return this.#open.context.refs.list(toByteString(prefix)).map(({ name: bytes, id }) => {
       const name = fromByteString(bytes);
       const rawName = lostBytes(bytes, name);
       return rawName ? { name, id, rawName } : { name, id };
     });
   }
 
-  walkTree(revision: api.Revision, options: api.WalkOptions = {}): IterableIterator<api.WalkEntry> {
-    this.#begin();
+  walkTree(revision: Revision, options: WalkOptions = {}): IterableIterator<WalkEntry> {
+    this.#open.begin();
     expectOptions(options);
     const { prefix = '', skip } = options;
     expect(skip === undefined || typeof skip === 'function', 'skip as a function', skip);
-    const root = this.#revisions.peeled(revision, 'tree');
-    return this.#whileOpen(walkTree(this.#trees, root, parsePath(prefix), skip));
-  }
-
-  diffTrees(before: api.Revision | null, after: api.Revision | null): IterableIterator<api.TreeChange> {
-    this.#begin();
-    const [from, to] = [before, after].map((side) =>
-      side === null ? undefined : this.#revisions.peeled(side, 'tree'),
-    );
-    return this.#whileOpen(diffTrees(this.#trees, from, to));
-  }
-
-  log<Entry>(
-    revisions: api.Revision | readonly api.Revision[] = 'HEAD',
-    options: api.LogOptions = {},
-  ): IterableIterator<Entry> {
-    this.#begin();
-    expectOptions(options);
-    expect(options.paths === undefined || Array.isArray(options.paths), 'paths as an array', options.paths);
-    expectFlag('firstParent', options.firstParent);
-    expectFlag('summary', options.summary);
-    const tips = this.#revisions.tips(Array.isArray(revisions) ? revisions : [revisions]);
-    const commits = options.summary
-      ? this.#eachWhileOpen(this.#history.summaries(tips, options))
-      : this.#whileOpen(this.#history.log(tips, options));
-    return commits as IterableIterator<Entry>;
-  }
-
-  lastModified<Path extends api.TreePath>(
-    revision: api.Revision,
-    paths: Iterable<Path>,
-  ): Map<Path, api.LastModified> {
-    this.#begin();
-    const isList = isObject(paths) && Symbol.iterator in paths && !(paths instanceof Uint8Array);
-    expect(isList, 'paths as an array or another iterable of paths', paths);
-    return this.#history.lastModified(this.#revisions.peeled(revision, 'commit'), [...paths]);
+    const root = this.#open.revisions.peeled(revision, 'tree');
+    return this.#open.whileOpen(walkTree(this.#open.trees, root, parsePath(prefix), skip));
   }
 
   close(): void {
-    if (this.#closed) return;
-    this.#closed = true;
-    this.#trees.clear();
-    this.#history.clear();
-    this.#context.close();
+    this.#open.close();
   }
 
   [Symbol.dispose](): void {
     this.close();
-  }
-
-  /** Each call sees the repository as a git process started now would. */
-  #begin(): void {
-    this.#checkOpen();
-    this.#context.objects.refresh();
-    this.#context.grafts.refresh();
-  }
-
-  #checkOpen(): void {
-    if (this.#closed) throw new PacklensError('CLOSED', 'the repository is closed');
-  }
-
-  /** Makes a walk fail at its first step after `close`, and not only when it next needs the store. */
-  *#whileOpen<T>(walk: Iterable<T>): Generator<T> {
-    this.#checkOpen();
-    for (const step of walk) {
-      yield step;
-      this.#checkOpen();
-    }
-  }
-
-  *#eachWhileOpen<T>(runs: Iterable<readonly T[]>): Generator<T> {
-    for (const run of this.#whileOpen(runs)) {
-      for (let i = 0; i < run.length; i++) {
-        yield run[i];
-        this.#checkOpen();
-      }
-    }
   }
 }

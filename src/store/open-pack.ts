@@ -7,13 +7,14 @@ import { buildIndex } from '../pack-index/build-index';
 import { Pack } from '../pack/pack';
 import { PackData } from '../pack/pack-data';
 import { checkPackChecksum } from './bulk/pack-checksum';
-import { BulkRun } from './bulk/run';
-import { Detours } from './careful-reader';
-import { DeltaChain } from './delta-chain';
-import { expandChain } from './expand-chain';
+import { Loop } from './bulk/loop';
+import { Detours } from './read/careful-reader';
+import { DeltaChain } from './read/delta-chain';
+import { expandChain } from './read/expand-chain';
 import { findEntries, type FoundEntries } from './index-pack/find-entries';
-import { Resolver } from './index-pack/resolver';
+import { IdComputer } from './index-pack/compute-ids';
 import { ThinBases } from './index-pack/thin-bases';
+import { PublicStore } from './public-store';
 import { checkOptions, settingsFrom, type Settings } from './settings';
 import { Store } from './store';
 import type { ObjectStore, PackOptions } from './types';
@@ -31,18 +32,19 @@ export function openPack(pack: Uint8Array | string, options: PackOptions = {}): 
   const path = typeof pack === 'string' ? resolve(pack) : IN_MEMORY;
   const region = typeof pack === 'string' ? settings.backend.openFile(path) : copyOf(settings, pack);
   // The work of indexing is counted apart from that of the store's reads.
-  const run = new BulkRun({
+  const loop = new Loop({
     settings: settingsFrom(options, settings.hashAlgorithm),
-    runs: new Set(),
+    loops: new Set(),
     assertOpen() {},
   });
   try {
-    return indexPack(settings, run, new PackData(settings.backend, path, region, settings.idLength), bases);
+    const data = new PackData(settings.backend, path, region, settings.idLength);
+    return new PublicStore(indexPack(settings, loop, data, bases));
   } catch (error) {
     region.release();
     throw error;
   } finally {
-    run.end();
+    loop.end();
   }
 }
 
@@ -54,8 +56,8 @@ function copyOf({ backend }: Settings, bytes: Uint8Array): Region {
   return region;
 }
 
-function indexPack(settings: Settings, run: BulkRun, data: PackData, bases: ThinBases): Store {
-  const finishChecksum = checkPackChecksum(run, data);
+function indexPack(settings: Settings, loop: Loop, data: PackData, bases: ThinBases): Store {
+  const finishChecksum = checkPackChecksum(loop, data);
   let found: FoundEntries;
   try {
     found = findEntries(settings, data);
@@ -63,18 +65,18 @@ function indexPack(settings: Settings, run: BulkRun, data: PackData, bases: Thin
     // A wrong checksum explains any other fault, so its error takes the place of theirs.
     finishChecksum(`: it is damaged, cut short or does not use ${settings.hashAlgorithm}`);
   }
-  const resolver = new Resolver(run, data, found);
-  resolver.resolve((id) => bases.fetch(id));
+  const computer = new IdComputer(loop, data, found);
+  computer.resolve((id) => bases.fetch(id));
 
   const index = buildIndex(settings.backend, data.path, {
     ...found,
-    ids: resolver.ids,
+    ids: computer.ids,
     packChecksum: data.checksum(),
   });
   const pack = Pack.of(data, index);
   const store = new Store(settings, { pack, bases: bases.held });
   try {
-    const failed = resolver.firstFailure();
+    const failed = computer.firstFailure();
     if (failed !== undefined) explainFailure(store, pack, found.offsets[failed]);
     const missingIds = [...found.waiting.keys()].sort();
     if (missingIds.length === 0) return store;

@@ -2,8 +2,9 @@
 import { resolve } from 'node:path';
 import { fileError } from '../errors';
 import { statIfPresent } from '../file-identity';
-import { detectHashAlgorithm } from './detect-hash';
+import { detectHashAlgorithm } from './sources/detect-hash';
 import type { InternalStore, InternalStoreOptions } from './internal';
+import { PublicStore } from './public-store';
 import { checkOptions, settingsFrom } from './settings';
 import { Store } from './store';
 import type { ObjectStore, ObjectStoreOptions } from './types';
@@ -17,6 +18,11 @@ export function openStore(objectsDir: string, options: InternalStoreOptions): In
 
 /** Opens an objects directory, such as `.git/objects`, with its alternates. */
 export function openObjectStore(objectsDir: string, options: ObjectStoreOptions = {}): ObjectStore {
+  return new PublicStore(openObjectsDirectory(objectsDir, options));
+}
+
+/** @internal */
+export function openObjectsDirectory(objectsDir: string, options: ObjectStoreOptions = {}): Store {
   if (typeof objectsDir !== 'string') {
     throw new TypeError(`Expected the path of an objects directory, received ${typeof objectsDir}`);
   }

@@ -5,23 +5,23 @@ import { CALLER, Op, OpList } from '../backend/ops';
 import { orNothing, PacklensError } from '../errors';
 import type { HashAlgorithm, ObjectId } from '../object-id';
 import { typeName } from '../object-type';
-import { ListReader } from './bulk/batch-reader';
-import { infoOfAll } from './bulk/infos';
+import { LastingReader } from './bulk/list/batch-reader';
+import { infoOfAll } from './bulk/list/infos';
 import { listObjects } from './bulk/listing';
-import { readManyObjects, scanObjects } from './bulk/objects';
-import { batchesOf, checkSignal, type BulkRun, type RunOwner } from './bulk/run';
-import { checkSelection, scan } from './bulk/scan';
+import { readManyObjects, scanObjects } from './iterate';
+import { batchesOf, checkSignal, type Loop, type LoopOwner } from './bulk/loop';
+import { checkSelection, scan } from './bulk/scan/scan';
 import { takeSnapshot } from './bulk/snapshot';
 import type { BatchReader, InfoBatch, InternalStore, ObjectBatch, StorageInfo } from './internal';
 import type { RawObject } from './object-header';
-import { ObjectReader } from './object-reader';
-import { idsWithPrefix } from './prefix';
-import { readableOf } from './readable';
+import { ObjectReader } from './read/object-reader';
+import { idsWithPrefix } from './sources/prefix';
+import { readableOf } from './read/readable';
 import { checkOptions, type Settings } from './settings';
-import { Sources, type Origin } from './sources';
-import { storageOf } from './storage';
+import { Sources, type Origin } from './sources/sources';
+import { storageOf } from './read/disk-info';
 import type * as Public from './types';
-import { watchWhileIdle } from './upkeep';
+import { watchWhileIdle } from './sources/upkeep';
 
 const droppedStreams = new FinalizationRegistry<{ streams: Set<unknown>; reference: unknown }>(
   ({ streams, reference }) => streams.delete(reference),
@@ -35,11 +35,11 @@ function publicObject(object: RawObject | undefined): Public.GitObject | undefin
   return object && { type: typeName(object.type), size: object.data.length, data: object.data };
 }
 
-export class Store implements InternalStore, RunOwner {
+export class Store implements InternalStore, LoopOwner {
   readonly backend: 'native' | 'portable';
   readonly hashAlgorithm: HashAlgorithm;
   readonly idLength: number;
-  readonly runs: Set<BulkRun> = new Set();
+  readonly loops: Set<Loop> = new Set();
   readonly reader: ObjectReader;
   private readonly streams = new Set<WeakRef<Readable>>();
   private readonly unwatch: () => void;
@@ -132,22 +132,22 @@ export class Store implements InternalStore, RunOwner {
 
   scanBatches(options: Public.ScanOptions = {}, frame?: Frame): Iterable<ObjectBatch> {
     const selection = checkSelection(options);
-    return batchesOf(this, options, (run) => scan(run, this.reader, selection, frame));
+    return batchesOf(this, options, (loop) => scan(loop, this.reader, selection, frame));
   }
 
   batchReader(): BatchReader {
-    return new ListReader(this, this.reader);
+    return new LastingReader(this, this.reader);
   }
 
   infoOfAll(order: 'id' | 'pack'): Iterable<InfoBatch> {
-    return batchesOf(this, undefined, (run) => infoOfAll(run, this.reader, order));
+    return batchesOf(this, undefined, (loop) => infoOfAll(loop, this.reader, order));
   }
 
   listIds(order: 'id' | 'pack'): Iterable<Buffer> {
     const { sources } = this.reader;
-    return batchesOf(this, undefined, function* (run) {
-      const snapshot = takeSnapshot(sources, run);
-      yield listObjects(snapshot, order, run.settings.idLength).ids;
+    return batchesOf(this, undefined, function* (loop) {
+      const snapshot = takeSnapshot(sources, loop);
+      yield listObjects(snapshot, order, loop.settings.idLength).ids;
       if (snapshot.failure) throw snapshot.failure;
     });
   }
@@ -207,7 +207,7 @@ export class Store implements InternalStore, RunOwner {
     if (this.isClosed) return;
     this.isClosed = true;
     this.unwatch();
-    for (const run of this.runs) run.end();
+    for (const loop of this.loops) loop.end();
     // A stream that no one listens to any more must not take the process down with its error.
     for (const stream of this.streams)
       stream

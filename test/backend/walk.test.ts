@@ -48,7 +48,7 @@ function walk(entries, room, bases = []) {
   for (const bytes of [FRAME.steps, IDS, ...bases]) ops.inspect(Op.Link, ...blockOf(bytes));
   const op = ops.add(Op.Walk, ...blockOf(Buffer.concat(streams)), CALLER, 0, room);
   ops.inspect(Op.Link, ...blockOf(FRAME.steps));
-  ops.add(Op.Label, table.id, 0, table.size, CALLER, 0, room);
+  ops.add(Op.Frame, table.id, 0, table.size, CALLER, 0, room);
   expect(backend.run(ops, block)).toBe(0);
   const { sizes, types } = new Items(table.view());
   const count = ops.result(op);
@@ -122,7 +122,7 @@ test('a label that would leave its block is refused', () => {
     const ops = new OpList();
     const block = Buffer.alloc(100);
     ops.inspect(Op.Link, ...blockOf(FRAME.steps));
-    ops.add(Op.Label, table.id, 0, table.size, CALLER, 0, block.length);
+    ops.add(Op.Frame, table.id, 0, table.size, CALLER, 0, block.length);
     backend.run(ops, block);
     expect([ops.result(1), block]).toEqual([Failure.Unreadable, Buffer.alloc(100)]);
   }

@@ -1,7 +1,7 @@
 import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { gitLines, open } from '../repository/open-context';
+import { gitLines, open } from '../support/open-context';
 import { commitFiles, git, gitIsAtLeast, initRepository, scratchDir } from '../support/git';
 import { shuffled } from '../support/random';
 

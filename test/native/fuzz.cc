@@ -1,11 +1,11 @@
-// A libFuzzer target for inflating, deltas and batches. Besides what the sanitizers catch, it checks
+// A libFuzzer target for inflating, deltas and lists. Besides what the sanitizers catch, it checks
 // each result against a plainer way to the same answer.
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
 
-#include "../../native/batch.h"
+#include "../../native/op-list.h"
 #include "expect.h"
 
 using namespace packlens;
@@ -47,7 +47,7 @@ void put_size(Buffer& delta, size_t size) {
   delta.push_back(static_cast<uint8_t>(size));
 }
 
-void fuzz_inflate(Input in, Workbench& bench) {
+void fuzz_inflate(Input in, Workspace& workspace) {
   const bool compresses = in.number() & 1;
   size_t size = in.number(2);
   Buffer stream = in.take(SIZE_MAX);
@@ -72,13 +72,13 @@ void fuzz_inflate(Input in, Workbench& bench) {
   uLong consumed = stream.size();
   const bool sound =
       uncompress2(expected.data(), &produced, stream.data(), &consumed) == Z_OK && produced == size;
-  const Result result = bench.inflater.whole(bytes(stream), space(actual));
+  const Result result = workspace.inflater.whole(bytes(stream), space(actual));
   EXPECT(sound ? result == static_cast<Result>(consumed) : result < 0);
   // Whatever the quick way accepts, zlib does too.
   static QuickInflater quick;
   Buffer quickly(size);
   if (quick.whole(bytes(stream), space(quickly))) EXPECT(sound && quickly == actual);
-  const Result prefix = bench.inflater.prefix(bytes(stream), space(start));
+  const Result prefix = workspace.inflater.prefix(bytes(stream), space(start));
   if (!sound) return;
   EXPECT(std::equal(actual.begin(), actual.end(), expected.begin()));
   EXPECT(prefix == static_cast<Result>(start.size()) &&
@@ -109,7 +109,7 @@ Buffer make_delta(Input& in, const Buffer& base, Buffer& result) {
 }
 
 // A chain applied at once must fail, or not, just as it does link by link.
-void fuzz_chain(Input in, Workbench& bench) {
+void fuzz_chain(Input in, Workspace& workspace) {
   const Buffer base = pattern(in.number(2));
   std::vector<Buffer> deltas;
   Buffer object = base;
@@ -123,7 +123,7 @@ void fuzz_chain(Input in, Workbench& bench) {
     const Result size = checked_result_size(bytes(delta));
     if (size > static_cast<Result>(kLimit)) return;
     Buffer result(size < 0 ? expected.size() : static_cast<size_t>(size));
-    const bool applies = bench.patcher.apply(bytes(object), {bytes(delta)}, space(result)) == 0;
+    const bool applies = workspace.patcher.apply(bytes(object), {bytes(delta)}, space(result)) == 0;
     if (harm != 1 && harm != 2) EXPECT(applies && result == expected);
     sound = sound && applies;
     object = result;
@@ -132,12 +132,12 @@ void fuzz_chain(Input in, Workbench& bench) {
   std::vector<Bytes> links;
   for (const Buffer& delta : deltas) links.push_back(bytes(delta));
   Buffer composed(object.size());
-  EXPECT((bench.patcher.apply(bytes(base), links, space(composed)) == 0) == sound);
+  EXPECT((workspace.patcher.apply(bytes(base), links, space(composed)) == 0) == sound);
   if (sound) EXPECT(composed == object);
 }
 
 // Rows that are mostly sound must give what applying their deltas one by one does, whatever the others hold.
-void fuzz_walk(Input in, Workbench& bench) {
+void fuzz_walk(Input in, Workspace& workspace) {
   struct {
     double data_at, length, id_at;
     int16_t from, to, type, is_item;
@@ -174,9 +174,10 @@ void fuzz_walk(Input in, Workbench& bench) {
   if (!frame.valid()) return;
 
   const Bytes given = bytes(base);
-  const Result done = bench.walker.walk({bytes(pack), bytes(rows), bytes(ids), frame, items, space(block)},
-                                        &given, &given + 1, bench.inflater);
-  if (done >= 0) EXPECT(frame.label(items, space(block)) == 0);
+  const Result done =
+      workspace.walker.walk({bytes(pack), bytes(rows), bytes(ids), frame, items, space(block)}, &given,
+                            &given + 1, workspace.inflater);
+  if (done >= 0) EXPECT(frame.write(items, space(block)) == 0);
   EXPECT(done >= 0 || !sound);
   for (Result item = 0; sound && item < done; item++) {
     const auto object = block.begin() + static_cast<ptrdiff_t>(items.offset(item));
@@ -187,11 +188,11 @@ void fuzz_walk(Input in, Workbench& bench) {
   const Buffer noise = in.take(8);
   std::copy(noise.begin(), noise.end(),
             table.begin() + (in.number() % 3) * Items::kMost * 8 + in.number() % 24);
-  frame.label(items, space(block));
+  frame.write(items, space(block));
 }
 
 // Any fields at all, over regions that hold any bytes.
-void fuzz_batch(Input in, Workbench& bench) {
+void fuzz_batch(Input in, Workspace& workspace) {
   const double odd[] = {-1, 0.5, NAN, INFINITY, 4294967296.0, 9007199254740992.0, 1e300, -0.0};
   std::vector<double> fields(in.number() % 12 * kFields);
   for (size_t i = 0; i < fields.size(); i++) {
@@ -206,11 +207,11 @@ void fuzz_batch(Input in, Workbench& bench) {
     std::copy(contents.begin(), contents.end(), regions[number]->data());
   }
   Buffer caller = in.take(255);
-  Batch batch;
-  batch.load(fields.data(), fields.size() / kFields, regions, space(caller));
+  OpList list;
+  list.load(fields.data(), fields.size() / kFields, regions, space(caller));
   regions.clear();
-  batch.run(bench);
-  size_t failures = batch.finish(fields.data());
+  list.run(workspace);
+  size_t failures = list.finish(fields.data());
   for (size_t i = kResult; i < fields.size(); i += kFields) failures -= fields[i] < 0;
   EXPECT(failures == 0);
 }
@@ -218,10 +219,10 @@ void fuzz_batch(Input in, Workbench& bench) {
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
-  static Workbench bench;
+  static Workspace workspace;
   Input in{{data, size}};
   const auto target = {fuzz_inflate, fuzz_chain, fuzz_walk, fuzz_batch};
   const auto fuzz = target.begin()[in.number() % target.size()];
-  fuzz(in, bench);
+  fuzz(in, workspace);
   return 0;
 }

@@ -24,7 +24,7 @@ void plan(Job& job, size_t part, const RegionTable& regions) {
   const double fields[] = {static_cast<double>(Op::kInflate), 1, 0,  stored, 2, at, kSize, 0,
                            static_cast<double>(Op::kCrc),     2, at, kSize,  0, 0,  0,     0};
   std::memcpy(job.fields, fields, sizeof fields);
-  job.task->batch.load(job.fields, 2, regions, {});
+  job.task->list.load(job.fields, 2, regions, {});
 }
 
 enum class Upset { kNone, kStop, kTruncate };
@@ -50,16 +50,16 @@ void exercise(size_t threads, Upset upset) {
 
   // As libuv's threads do for asynchronous loops.
   std::thread waiter([&] {
-    Workbench bench;
-    for (size_t part = kTasks; part-- > 0;) pool.wait(*jobs[part].task, bench);
+    Workspace workspace;
+    for (size_t part = kTasks; part-- > 0;) pool.wait(*jobs[part].task, workspace);
   });
   if (upset == Upset::kStop) pool.stop();
-  Workbench bench;
-  for (Job& job : jobs) pool.wait(*job.task, bench);
+  Workspace workspace;
+  for (Job& job : jobs) pool.wait(*job.task, workspace);
   waiter.join();
 
   for (Job& job : jobs) {
-    const bool failed = job.task->batch.finish(job.fields) > 0;
+    const bool failed = job.task->list.finish(job.fields) > 0;
     const double crc = job.fields[kFields + kResult];
     if (!failed) EXPECT(crc == static_cast<double>(crc32(0, plain.data(), kSize)));
     else if (upset == Upset::kStop) EXPECT(crc == kCancelled);

@@ -8,7 +8,7 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 out=build/sanitized
 mkdir -p $out
-core=(native/{batch,checksum,delta,frame,inflate,pool,quick-inflate,region,sigbus,walk}.cc)
+core=(native/{op-list,pool,region,sigbus}.cc native/kernels/*.cc)
 flags=(-std=c++17 -O1 -g -Wall -Wextra -Werror -pthread -fno-sanitize-recover=all)
 libraries=(-lz -lcrypto)
 

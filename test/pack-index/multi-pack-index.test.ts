@@ -2,7 +2,7 @@ import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:f
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { selectBackend } from '../../src/backend/select';
-import { IndexFile } from '../../src/pack-index/index-file';
+import { TableFile } from '../../src/pack-index/table-file';
 import { MultiPackIndex } from '../../src/pack-index/multi-pack-index';
 import { explainObject } from '../../src/store/inspect/explain';
 import { git, initRepository, scratchDir } from '../support/git';
@@ -31,7 +31,7 @@ function readFixture(name, objectsDir = join(FIXTURES, name)) {
     read.map(({ type, size, data }) => `${objectId(type, data, store.hashAlgorithm)} ${type} ${size}`),
   ).toEqual(lines);
   expect([...store.scan()].map(({ id }) => id).sort()).toEqual(ids);
-  return ids.filter((id) => explainObject(store, id).foundIn.kind === 'multi-pack-index').length;
+  return ids.filter((id) => explainObject(store.reader, id).foundIn.kind === 'multi-pack-index').length;
 }
 
 test.each(['sha1', 'sha256'])(
@@ -46,7 +46,7 @@ test.each(['sha1', 'sha256'])(
     const expected = objectsByGit(dir);
     for (const [id, object] of expected) {
       expectObject(store.read(id), object);
-      expect(explainObject(store, id).foundIn.kind).toBe(covered.has(id) ? 'multi-pack-index' : 'idx');
+      expect(explainObject(store.reader, id).foundIn.kind).toBe(covered.has(id) ? 'multi-pack-index' : 'idx');
     }
     expectEachOnce(store.scan(), expected);
   },
@@ -89,7 +89,7 @@ test('unsorted names, unknown chunks and 64-bit offsets are read', () => {
   const store = openForTest(dir);
   for (const { id, data } of Object.values(chains).flat()) {
     expect(store.read(id).data).toEqual(data);
-    expect(explainObject(store, id).foundIn.kind).toBe('multi-pack-index');
+    expect(explainObject(store.reader, id).foundIn.kind).toBe('multi-pack-index');
   }
 });
 
@@ -98,7 +98,7 @@ test("an offset's top bit is a flag only where there is a LOFF chunk", () => {
     const path = join(scratchDir(), 'midx');
     const rows = offsets.map((offset, i) => ({ id: `${i}`.repeat(40), offset }));
     writeFileSync(path, buildMidx([{ name: 'p', rows }], { large }));
-    const index = IndexFile.open(selectBackend(), path, 20, (file) => new MultiPackIndex(file));
+    const index = TableFile.open(selectBackend(), path, 20, (file) => new MultiPackIndex(file));
     return offsets.map((_, position) => index.offsetAt(position));
   };
   const narrow = [12, 2 ** 31, 2 ** 32 - 1];

@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { selectBackend } from '../../src/backend/select';
-import { IndexFile } from '../../src/pack-index/index-file';
+import { TableFile } from '../../src/pack-index/table-file';
 import { PackIndex } from '../../src/pack-index/pack-index';
-import { computePackOrder, rankOf } from '../../src/pack-index/pack-order';
-import { sortIds } from '../../src/pack-index/sort-ids';
+import { computePackOrder, packPosOf } from '../../src/pack-index/pack-order';
+import { sortIds } from '../../src/pack-index/id-order';
 import { Pack } from '../../src/pack/pack';
 import { git, scratchDir } from '../support/git';
 import {
@@ -20,7 +20,7 @@ import {
 import { buildIdx, byId } from '../support/pack-writer';
 
 const openIndex = (path, idLength = 20) =>
-  IndexFile.open(selectBackend(), path, idLength, (file) => new PackIndex(file));
+  TableFile.open(selectBackend(), path, idLength, (file) => new PackIndex(file));
 
 function indexOf(rows) {
   const path = join(scratchDir(), 'x.idx');
@@ -57,7 +57,7 @@ test('offsets past 2^31 and 2^32 are exact, and sort', () => {
   const order = computePackOrder(index);
   expect([...order.offsets]).toEqual(offsets.toSorted((a, b) => a - b));
   expect([...order.positions]).toEqual([1, 4, 3, 2, 5, 6, 0]);
-  expect([2 ** 32, 2 ** 32 + 2, 12].map((offset) => rankOf(order.offsets, offset))).toEqual([3, -1, 0]);
+  expect([2 ** 32, 2 ** 32 + 2, 12].map((offset) => packPosOf(order.offsets, offset))).toEqual([3, -1, 0]);
 });
 
 // Ids that share long prefixes defeat the guesses of the search.

@@ -12,7 +12,7 @@ import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { describe, expect, test, vi } from 'vitest';
 import { PacklensError } from '../../src/errors';
-import { openObjectStore } from '../../src/store/open';
+import { openObjectsDirectory } from '../../src/store/open';
 import { run, scratchDir } from '../support/git';
 import { expectEachOnce, expectObject, failureOf, openForTest, WAYS_TO_READ } from '../support/history';
 import { buildMidx } from '../support/midx-writer';
@@ -49,7 +49,12 @@ function outcomes(dir, entries, options = {}) {
       codes.add(error.code);
     }
   };
-  const store = openObjectStore(dir, { threads: 1, hashAlgorithm: 'sha1', cacheBytes: 600_000, ...options });
+  const store = openObjectsDirectory(dir, {
+    threads: 1,
+    hashAlgorithm: 'sha1',
+    cacheBytes: 600_000,
+    ...options,
+  });
   const expected = asMap(entries);
   const ids = [...expected.keys()];
   for (const id of ids) attempt(() => expectObject(store.read(id), expected.get(id)));
@@ -279,7 +284,7 @@ describe('a file that is cut or has a bit flipped', () => {
     const seen = new Set();
     damage(writePack(dir, entries, { idxVersion })[file], () => {
       for (const code of outcomes(dir, entries, { verify: 'crc' })) seen.add(code);
-      const store = openObjectStore(dir, { hashAlgorithm: 'sha1' });
+      const store = openObjectsDirectory(dir, { hashAlgorithm: 'sha1' });
       for (const { id } of entries) {
         try {
           expect(store.has(id)).toBe(true);

@@ -35,7 +35,7 @@ describe.each([
       expectEachOnce(store.scan(), expected);
       expectEachOnce(store.readMany(expected.keys()), expected);
       for (const [id, object] of expected) expectObject({ ...store.read(id), ...store.info(id) }, object);
-      expect(store.has('ab'.repeat(store.idLength))).toBe(false);
+      expect(store.has('ab'.repeat(store.hashAlgorithm === 'sha1' ? 20 : 32))).toBe(false);
       store.close();
     }
   });

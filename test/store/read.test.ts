@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { openObjectStore } from '../../src/store/open';
+import { openObjectsDirectory } from '../../src/store/open';
 import { git, gitBytes, initRepository, scratchDir } from '../support/git';
 import {
   collect,
@@ -288,13 +288,13 @@ test.each([
   { backend: 'x' },
   null,
 ])('the options %o are a TypeError', (options) =>
-  expect(() => openObjectStore(scratchDir(), options)).toThrow(TypeError),
+  expect(() => openObjectsDirectory(scratchDir(), options)).toThrow(TypeError),
 );
 
 test('what is no objects directory is refused', async () => {
   const dir = initRepository();
   for (const path of [dir, join(dir, '.git'), join(dir, 'absent'), join(dir, '.git/HEAD')]) {
-    expect(await failureOf(() => openObjectStore(path))).toMatchObject({
+    expect(await failureOf(() => openObjectsDirectory(path))).toMatchObject({
       code: 'NOT_A_REPOSITORY',
       file: path,
     });

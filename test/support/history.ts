@@ -3,7 +3,7 @@ import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { PacklensError } from '../../src/errors';
-import { openObjectStore } from '../../src/store/open';
+import { openObjectsDirectory } from '../../src/store/open';
 import { git, gitBytes, initRepository } from './git';
 import { writeLoose } from './pack-writer';
 import { seededRandom } from './random';
@@ -78,7 +78,7 @@ export function objectsByGit(dir) {
 
 /** A store that is closed when the test ends. */
 export function openForTest(objectsDir, options = {}) {
-  const store = openObjectStore(objectsDir, options);
+  const store = openObjectsDirectory(objectsDir, options);
   onTestFinished(() => store.close());
   return store;
 }

@@ -1,11 +1,11 @@
-// Runs a list of operations in JavaScript, as native/batch.cc does in C++.
+// Runs a list of operations in JavaScript, as native/op-list.cc does in C++.
 import { PacklensError } from '../../errors';
 import { allocateBuffer, PEEK_BYTES } from '../backend';
 import { deltaFault, DeltaReader, MAX_DELTA_HEADER, patch } from '../delta-reader';
 import { CALLER, Failure, Field, Op, type OpList } from '../ops';
 import { inflateDelta, inflatePrefix, inflateRange, type Work } from './inflate';
 import { contentsOf, MemoryContents, type Contents, type Range } from './regions';
-import { label, walk } from './walk';
+import { writeFrames, walk } from './walk';
 
 /** Checksums read a file in pieces of this size, so that a pack is never loaded whole. */
 const PIECE = 1 << 20;
@@ -124,7 +124,7 @@ function* performLinked(op: Op, source: Range, { ranges, table }: Links, target:
   if (op === Op.Gather) return gather(source, links[0], target);
   const items = op === Op.Walk ? table && bytesOf(table) : bytesOf(source);
   if (!items) return Failure.Unreadable;
-  return op === Op.Walk ? yield* walk(source, links, items, target) : label(links[0], items, target);
+  return op === Op.Walk ? yield* walk(source, links, items, target) : writeFrames(links[0], items, target);
 }
 
 function* performOne(op: Op, source: Range, links: Links, target: Buffer): Work {
@@ -146,7 +146,7 @@ function* performOne(op: Op, source: Range, links: Links, target: Buffer): Work 
       return crc(source);
     case Op.Gather:
     case Op.Walk:
-    case Op.Label:
+    case Op.Frame:
       return yield* performLinked(op, source, links, target);
     case Op.Hash:
       return hash([...links.ranges, source], target);

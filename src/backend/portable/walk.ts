@@ -1,4 +1,4 @@
-// `Op.Walk` and `Op.Label` in JavaScript, as native/walk.cc and native/frame.cc do them in C++.
+// `Op.Walk` and `Op.Frame` in JavaScript, as native/kernels/walk.cc and native/kernels/frame.cc do them in C++.
 import { orNothing } from '../../errors';
 import { allocateBuffer } from '../backend';
 import { patch } from '../delta-reader';
@@ -76,7 +76,7 @@ export function* walk(pack: Range, links: Buffer[], table: Buffer, block: Buffer
   return (items.head[0] = item);
 }
 
-export function label(steps: Buffer, table: Buffer, block: Buffer): number {
+export function writeFrames(steps: Buffer, table: Buffer, block: Buffer): number {
   const items = new Items(table);
   const frame = frameOf(steps, items);
   const { idLength } = items;

@@ -1,12 +1,12 @@
-import { hasPromisorRemote } from '../../repository/config/promisor';
-import type { RepositoryContext } from '../../repository/context';
+import { hasPromisorRemote } from '../../git-dir/config/promisor';
+import type { RepositoryContext } from '../../git-dir/context';
 import { report } from '../diagnostics';
-import { answerAllObjects } from './all-objects';
-import { Batch } from './batch';
+import { answerAllObjects } from './batch/all-objects';
+import { Batch } from './batch/serve';
 import { inGitsWords } from './damage';
 import { conversionRefusal } from './refusals';
-import { Replies } from './replies';
-import { type BatchSettings, parseSettings } from './settings';
+import { Replies } from './batch/replies';
+import { type BatchSettings, parseSettings } from './invocation';
 import { answerSingle } from './single';
 
 export function catFile(args: readonly string[], open: () => RepositoryContext): number {

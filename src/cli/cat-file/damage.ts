@@ -1,7 +1,7 @@
 // A damaged object is reported in the store's words, which name the file and the fault. For a loose
 // object's header, scripts know git's words, so those are given instead or as well.
 import { PacklensError } from '../../errors';
-import { toByteString } from '../../repository/byte-string';
+import { toByteString } from '../../byte-string';
 import { Fatal, report } from '../diagnostics';
 
 const LOOSE_FILE = /[/\\]([0-9a-f]{2})[/\\]([0-9a-f]{38}|[0-9a-f]{62})$/;

@@ -1,6 +1,6 @@
 // `--filter=<spec>`. git parses every kind of filter, and then refuses those that need a history walk.
 import { TypeCode, typeCode } from '../../object-type';
-import { parseInteger } from '../../repository/config/values';
+import { parseInteger } from '../../git-dir/config/values';
 import { Fatal } from '../diagnostics';
 
 /** Lets through objects of `onlyType` (any, if that is `None`), and blobs smaller than `blobLimit`. */

@@ -1,7 +1,7 @@
 // What git's `cat-file` does and packlens will not: run a repository's programs, or use the network.
 import { isHex } from '../../object-id';
 import { Fatal } from '../diagnostics';
-import type { Conversion } from './settings';
+import type { Conversion } from './invocation';
 
 const MOST_REMOTE_OBJECTS = 10_000;
 const LONGEST_REMOTE_COMMAND = 8192 + MOST_REMOTE_OBJECTS * 65;

@@ -1,16 +1,16 @@
 // `cat-file` with one object: `-e`, `-p`, `-t`, `-s` and `<type>`.
 import { TypeCode, typeCode, typeName } from '../../object-type';
-import type { RepositoryContext } from '../../repository/context';
-import { type Mailmap, readMailmap } from '../../repository/mailmap';
-import type { Found } from '../../repository/revision/lookup';
-import { NameResolver } from '../../repository/revision/resolver';
+import type { RepositoryContext } from '../../git-dir/context';
+import { type Mailmap, readMailmap } from '../../history/mailmap';
+import type { Found } from '../../revision/lookup';
+import { NameResolver } from '../../revision/resolver';
 import type { ObjectInfo } from '../../store/types';
 import { Fatal, writeError } from '../diagnostics';
 import { stdout } from '../output';
 import { borrowContents, hasIdentities, STREAMED_BYTES, streamContents } from './contents';
 import { inGitsWords } from './damage';
 import { conversionRefusal } from './refusals';
-import type { SingleSettings } from './settings';
+import type { SingleSettings } from './invocation';
 import { printTree } from './tree-listing';
 
 export function answerSingle(context: RepositoryContext, settings: SingleSettings): number {

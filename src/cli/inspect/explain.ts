@@ -1,6 +1,6 @@
 // `packlens explain <object>`
 import { basename } from 'node:path';
-import { NameResolver } from '../../repository/revision/resolver';
+import { NameResolver } from '../../revision/resolver';
 import { explainObject, type Explanation } from '../../store/inspect/explain';
 import type { Subcommand } from '../subcommand';
 import {
@@ -20,7 +20,8 @@ export const explain: Subcommand = (args, open) => {
   const { json, operands } = parseReportArguments('explain', ['<object>'], args);
   const context = open();
   const id = context.objects.replace(new NameResolver(context).resolve(operands[0]));
-  const explanation = explainObject(storeOf(context), id);
+  const explanation = explainObject(storeOf(context).reader, id);
+  if (!explanation) throw context.store.notFound(id);
   if (json) printJson(explanation);
   else printLines(describe(explanation));
   return 0;

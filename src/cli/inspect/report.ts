@@ -1,5 +1,5 @@
 // What `verify`, `stats` and `explain` share: their one option, and how they print.
-import type { RepositoryContext } from '../../repository/context';
+import type { RepositoryContext } from '../../git-dir/context';
 import type { Store } from '../../store/store';
 import { printable } from '../diagnostics';
 import { misuse, parseOptions } from '../options';

@@ -1,6 +1,6 @@
 // Every id of a snapshot once, in the order of the ids or of the packs.
 import { copyId } from '../../object-id';
-import { sortIds } from '../../pack-index/sort-ids';
+import { sortIds } from '../../pack-index/id-order';
 import type { Pack } from '../../pack/pack';
 import type { Snapshot } from './snapshot';
 

@@ -1,19 +1,19 @@
 import { Op, OpList } from '../../backend/ops';
 import { failureError, type PackData } from '../../pack/pack-data';
-import type { BulkRun } from './run';
+import type { Loop } from './loop';
 
 /**
  * Starts hashing a whole pack on the pool. Returns the function that waits for that, and throws if
  * the pack does not end in that hash.
  */
-export function checkPackChecksum(run: BulkRun, data: PackData): (explanation?: string) => void {
-  const digest = run.settings.backend.allocate(data.idLength);
+export function checkPackChecksum(loop: Loop, data: PackData): (explanation?: string) => void {
+  const digest = loop.settings.backend.allocate(data.idLength);
   const ops = new OpList();
   ops.add(Op.Hash, data.region.id, 0, data.end, digest.id, 0, digest.size);
-  run.pool.submit(ops);
+  loop.pool.submit(ops);
   return (explanation = '') => {
     try {
-      if (run.pool.finish(ops) > 0) throw failureError(ops.result(0), data.path, 0);
+      if (loop.pool.finish(ops) > 0) throw failureError(ops.result(0), data.path, 0);
       const actual = Buffer.alloc(digest.size);
       digest.read(0, actual);
       if (!actual.equals(data.checksum()))

@@ -1,11 +1,11 @@
 // All that a store holds at one moment, with each object assigned to one of its copies.
 import { orNothing, succeeds, type PacklensError } from '../../errors';
 import { compareIds } from '../../object-id';
-import { IdTable } from '../../pack-index/id-table';
+import { IdTable } from '../../pack-index/id-hash-table';
 import type { Pack } from '../../pack/pack';
-import { looseIds } from '../loose';
-import type { Sources } from '../sources';
-import type { BulkRun } from './run';
+import { looseIds } from '../sources/loose';
+import type { Sources } from '../sources/sources';
+import type { Loop } from './loop';
 
 export interface Snapshot {
   /** In an order that depends only on their names, so that every process splits a scan alike. */
@@ -18,11 +18,11 @@ export interface Snapshot {
   failure: PacklensError | undefined;
 }
 
-/** Retains the packs until `run` ends, so that a repack cannot take them away. */
-export function takeSnapshot(sources: Sources, run: BulkRun): Snapshot {
-  const { packs, unpacked, failure } = sources.whileUnchanged(() => survey(sources, run.settings.idLength));
+/** Retains the packs until `loop` ends, so that a repack cannot take them away. */
+export function takeSnapshot(sources: Sources, loop: Loop): Snapshot {
+  const { packs, unpacked, failure } = sources.whileUnchanged(() => survey(sources, loop.settings.idLength));
   for (const pack of packs) pack.retain();
-  run.onEnd(() => packs.forEach((pack) => pack.release()));
+  loop.onEnd(() => packs.forEach((pack) => pack.release()));
 
   // The largest pack keeps all that it has, so only the others need a table.
   const largest = packs.reduce((a, b) => (b.index.count > a.index.count ? b : a), packs[0]);

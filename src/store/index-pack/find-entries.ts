@@ -3,7 +3,7 @@ import { Op, OpList } from '../../backend/ops';
 import { TypeCode } from '../../object-type';
 import { EntryHeader, isDelta, PACK_HEADER_BYTES } from '../../pack/entry';
 import { failureError, type PackData } from '../../pack/pack-data';
-import { inflateExactly } from '../inflate-stream';
+import { inflateExactly } from '../../backend/inflate-stream';
 import { ObjectHasher } from '../object-header';
 import type { Settings } from '../settings';
 
@@ -15,9 +15,9 @@ const MIN_ENTRY_BYTES = 9;
 export interface FoundEntries {
   offsets: Float64Array;
   crcs: Uint32Array;
-  /** The ranks of the ref-deltas that wait for each id. */
+  /** The pack positions of the ref-deltas that wait for each id. */
   waiting: Map<string, number[]>;
-  /** The ids of objects that are too large to hold, by rank. They were hashed on the way. */
+  /** The ids of objects that are too large to hold, by pack position. They were hashed on the way. */
   streamed: Map<number, string>;
 }
 
@@ -42,12 +42,12 @@ export function findEntries(settings: Settings, data: PackData): FoundEntries {
   };
   try {
     let offset = PACK_HEADER_BYTES;
-    for (let rank = 0; rank < count; rank++) {
-      if (offset === end) throw data.corrupt(`ends after ${rank} of its ${count} objects`, offset);
+    for (let packPos = 0; packPos < count; packPos++) {
+      if (offset === end) throw data.corrupt(`ends after ${packPos} of its ${count} objects`, offset);
       data.readEntry(offset, entry);
       if (entry.type === TypeCode.RefDelta) {
         const baseId = data.baseId(entry).toString('hex');
-        if (!found.waiting.get(baseId)?.push(rank)) found.waiting.set(baseId, [rank]);
+        if (!found.waiting.get(baseId)?.push(packPos)) found.waiting.set(baseId, [packPos]);
       }
       const { dataOffset, length } = entry;
       let next: number;
@@ -55,12 +55,12 @@ export function findEntries(settings: Settings, data: PackData): FoundEntries {
         ops.clear().add(Op.Inflate, region.id, dataOffset, end - dataOffset, scratch.id, 0, length);
         next = dataOffset + runOne(offset);
       } else {
-        next = streamPast(settings, data, entry, (id) => found.streamed.set(rank, id));
+        next = streamPast(settings, data, entry, (id) => found.streamed.set(packPos, id));
         if (next < 0) throw failureError(next, data.path, offset);
       }
       ops.clear().inspect(Op.Crc, region.id, offset, next - offset);
-      found.crcs[rank] = runOne(offset);
-      found.offsets[rank] = offset;
+      found.crcs[packPos] = runOne(offset);
+      found.offsets[packPos] = offset;
       offset = next;
     }
     if (offset !== end)

@@ -1,7 +1,7 @@
 // The bases that a thin pack takes from its user.
 import { PacklensError } from '../../errors';
 import { typeCode, TypeCode } from '../../object-type';
-import { HeldObject } from '../copy';
+import { HeldObject } from '../sources/copy';
 import { ObjectHasher, type RawObject } from '../object-header';
 import type { Settings } from '../settings';
 import type { BaseSource } from '../types';

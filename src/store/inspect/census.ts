@@ -3,15 +3,14 @@ import { basename } from 'node:path';
 import { TypeCode, typeName, type ObjectType } from '../../object-type';
 import { DeltaForest } from '../../pack/delta-forest';
 import type { Pack } from '../../pack/pack';
-import { measureForest } from '../bulk/infos';
-import { BulkRun } from '../bulk/run';
+import { measureForest } from '../bulk/list/infos';
+import { Loop, type StoreParts } from '../bulk/loop';
 import { packsByName } from '../bulk/snapshot';
-import { Detours } from '../careful-reader';
-import { DeltaChain } from '../delta-chain';
-import { inspectChain } from '../expand-chain';
-import { listFolder, looseIds, LooseObject } from '../loose';
-import type { PackFolder } from '../pack-folder';
-import type { Store } from '../store';
+import { Detours } from '../read/careful-reader';
+import { DeltaChain } from '../read/delta-chain';
+import { inspectChain } from '../read/expand-chain';
+import { listFolder, looseIds, LooseObject } from '../sources/loose';
+import type { PackFolder } from '../sources/pack-folder';
 
 const COMPANIONS = ['rev', 'bitmap', 'keep', 'promisor', 'mtimes'];
 const LIST_LENGTH = 10;
@@ -58,10 +57,10 @@ export interface Census {
   costliest: NotableObject[];
 }
 
-export function takeCensus(store: Store): Census {
-  const run = new BulkRun(store);
+export function takeCensus(store: StoreParts): Census {
+  const loop = new Loop(store);
   try {
-    const counter = new Counter(store, run);
+    const counter = new Counter(store, loop);
     const { sources } = store.reader;
     // Opened now, so that a repack cannot take them away later.
     const packs = sources.whileUnchanged(() => packsByName(sources).filter((pack) => pack.data));
@@ -69,7 +68,7 @@ export function takeCensus(store: Store): Census {
     for (const pack of packs) counter.countPack(pack);
     return counter.census;
   } finally {
-    run.end();
+    loop.end();
   }
 }
 
@@ -77,8 +76,8 @@ class Counter {
   readonly census: Census;
 
   constructor(
-    private readonly store: Store,
-    private readonly run: BulkRun,
+    private readonly store: StoreParts,
+    private readonly loop: Loop,
   ) {
     const tally = (): Tally => ({ objects: 0, storedBytes: 0, expandedBytes: 0 });
     const types = { commit: tally(), tree: tally(), blob: tally(), tag: tally() };
@@ -124,29 +123,29 @@ class Counter {
   countPack(pack: Pack): void {
     const { offsets, positions } = pack.order;
     const forest = new DeltaForest(pack.data, offsets);
-    const sizes = this.run.complete(measureForest(this.run, forest, pack.index));
+    const sizes = this.loop.complete(measureForest(this.loop, forest, pack.index));
 
     const { chainDepths } = this.census;
     const depths = new Int32Array(forest.count);
     const costs = new Float64Array(forest.count);
-    for (const rank of forest.topDown) {
-      const parent = forest.parents[rank];
-      let type: TypeCode = forest.types[rank];
-      depths[rank] = parent < 0 ? 0 : depths[parent] + 1;
-      costs[rank] = forest.lengths[rank] + (parent < 0 ? 0 : costs[parent]);
-      if (type === TypeCode.None || sizes[rank] < 0) {
+    for (const packPos of forest.topDown) {
+      const parent = forest.parents[packPos];
+      let type: TypeCode = forest.types[packPos];
+      depths[packPos] = parent < 0 ? 0 : depths[parent] + 1;
+      costs[packPos] = forest.lengths[packPos] + (parent < 0 ? 0 : costs[parent]);
+      if (type === TypeCode.None || sizes[packPos] < 0) {
         // Either its base is in another pack, or this throws the reason.
         const chain = new DeltaChain(this.store.settings);
-        chain.trace({ pack, offset: offsets[rank] }, new Detours(this.store.reader.sources));
-        ({ type, size: sizes[rank] } = this.store.reader.now(inspectChain(chain)));
-        depths[rank] = chain.depth;
-        costs[rank] = chain.inflatedBytes();
+        chain.trace({ pack, offset: offsets[packPos] }, new Detours(this.store.reader.sources));
+        ({ type, size: sizes[packPos] } = this.store.reader.now(inspectChain(chain)));
+        depths[packPos] = chain.depth;
+        costs[packPos] = chain.inflatedBytes();
       }
-      while (chainDepths.length <= depths[rank]) chainDepths.push(0);
-      chainDepths[depths[rank]]++;
-      const stored = forest.end(rank) - offsets[rank];
-      this.count(type, stored, sizes[rank], depths[rank], costs[rank], () =>
-        pack.index.ids.hex(positions[rank]),
+      while (chainDepths.length <= depths[packPos]) chainDepths.push(0);
+      chainDepths[depths[packPos]]++;
+      const stored = forest.end(packPos) - offsets[packPos];
+      this.count(type, stored, sizes[packPos], depths[packPos], costs[packPos], () =>
+        pack.index.ids.hex(positions[packPos]),
       );
     }
   }

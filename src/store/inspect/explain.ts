@@ -2,10 +2,10 @@
 import { CALLER, Op, OpList } from '../../backend/ops';
 import { TypeCode, typeName, type ObjectType } from '../../object-type';
 import { isDelta } from '../../pack/entry';
-import type { DeltaChain } from '../delta-chain';
-import { inspectChain } from '../expand-chain';
-import type { Store } from '../store';
-import type { Work } from '../work';
+import type { DeltaChain } from '../read/delta-chain';
+import { inspectChain } from '../read/expand-chain';
+import type { ObjectReader } from '../read/object-reader';
+import type { Work } from '../../backend/work';
 
 export interface ExplainedLink {
   /** Null for a base that is loose. */
@@ -31,15 +31,14 @@ export interface Explanation {
   chain: ExplainedLink[];
 }
 
-export function explainObject(store: Store, id: string): Explanation {
-  const { reader } = store;
+export function explainObject(reader: ObjectReader, id: string): Explanation | undefined {
   const raw = reader.rawId(id);
-  const explanation = reader.now(
+  return reader.now(
     reader.careful.withChain(raw, function* (chain): Work<Explanation> {
       const { type, size } = yield* inspectChain(chain);
       const links = yield* linksOf(chain, id);
       const { depth } = chain;
-      const foundIn = findingOf(store, raw, chain);
+      const foundIn = findingOf(reader, raw, chain);
       return {
         id,
         type: typeName(type),
@@ -51,12 +50,10 @@ export function explainObject(store: Store, id: string): Explanation {
       };
     }),
   );
-  if (!explanation) throw store.notFound(id);
-  return explanation;
 }
 
 function findingOf(
-  { reader }: Store,
+  reader: ObjectReader,
   id: Buffer,
   { packs, offsets, whole }: DeltaChain,
 ): Explanation['foundIn'] {

@@ -1,22 +1,21 @@
 // Checks everything in a store that can be checked, and goes on past each fault.
 import { isAbsent, orNothing, type PacklensError } from '../../errors';
 import { TypeCode } from '../../object-type';
-import { IndexFile } from '../../pack-index/index-file';
+import { TableFile } from '../../pack-index/table-file';
 import { MultiPackIndex } from '../../pack-index/multi-pack-index';
 import type { SortedIds } from '../../pack-index/sorted-ids';
 import type { Pack } from '../../pack/pack';
 import { checkPackChecksum } from '../bulk/pack-checksum';
-import { BulkRun } from '../bulk/run';
-import { forestOf } from '../bulk/scan';
+import { Loop, type StoreParts } from '../bulk/loop';
+import { forestOf } from '../bulk/scan/scan';
 import { packsByName } from '../bulk/snapshot';
-import { Tour } from '../bulk/tour';
-import { walk } from '../bulk/walk';
-import { CarefulReader, Detours, withId } from '../careful-reader';
-import type { Copy } from '../copy';
-import { DeltaChain } from '../delta-chain';
-import { listFolder, looseIds, LooseObject } from '../loose';
-import { multiPackIndexPaths, type PackFolder } from '../pack-folder';
-import type { Store } from '../store';
+import { VisitOrder } from '../bulk/scan/visit-order';
+import { walk } from '../bulk/scan/schedule';
+import { CarefulReader, Detours, withId } from '../read/careful-reader';
+import type { Copy } from '../sources/copy';
+import { DeltaChain } from '../read/delta-chain';
+import { listFolder, looseIds, LooseObject } from '../sources/loose';
+import { multiPackIndexPaths, type PackFolder } from '../sources/pack-folder';
 
 export interface Verdict {
   packs: number;
@@ -25,12 +24,12 @@ export interface Verdict {
   problems: PacklensError[];
 }
 
-export function verifyStore(store: Store, onProgress: (done: number, total: number) => void): Verdict {
-  const run = new BulkRun(store);
+export function verifyStore(store: StoreParts, onProgress: (done: number, total: number) => void): Verdict {
+  const loop = new Loop(store);
   try {
-    return new Verifier(store, run, onProgress).verify();
+    return new Verifier(store, loop, onProgress).verify();
   } finally {
-    run.end();
+    loop.end();
   }
 }
 
@@ -40,8 +39,8 @@ class Verifier {
   private total = 0;
 
   constructor(
-    private readonly store: Store,
-    private readonly run: BulkRun,
+    private readonly store: StoreParts,
+    private readonly loop: Loop,
     private readonly onProgress: (done: number, total: number) => void,
   ) {}
 
@@ -59,7 +58,7 @@ class Verifier {
         ]);
       return { packs: packsByName(sources), loose: sources.folders.flatMap(list) };
     });
-    for (const pack of packs) this.run.onEnd(pack.retain().release.bind(pack));
+    for (const pack of packs) this.loop.onEnd(pack.retain().release.bind(pack));
     this.total = packs.reduce((sum, pack) => sum + (orNothing(() => pack.index.count) ?? 0), loose.length);
 
     for (const folder of sources.folders) this.checkFolder(folder);
@@ -79,7 +78,7 @@ class Verifier {
       multiPackIndexPaths(folder.path, new Set(listFolder(folder.path))),
     ) ?? []) {
       this.attempt(() =>
-        IndexFile.open(backend, path, idLength, (file) => {
+        TableFile.open(backend, path, idLength, (file) => {
           file.assertChecksum();
           const index = new MultiPackIndex(file);
           checkOrder(file, index.ids);
@@ -100,38 +99,38 @@ class Verifier {
   }
 
   private checkPack(pack: Pack): void {
-    const { run } = this;
+    const { loop } = this;
     const { index } = pack;
     this.attempt(() => {
       index.file.assertChecksum();
       checkOrder(index.file, index.ids);
       pack.readReverseIndex((file) => file.assertChecksum());
     });
-    const finishChecksum = checkPackChecksum(run, pack.data);
-    const forest = run.complete(forestOf(run, pack));
+    const finishChecksum = checkPackChecksum(loop, pack.data);
+    const forest = loop.complete(forestOf(loop, pack));
     const wanted = forest.types.map((type) => Number(type !== TypeCode.None));
-    const segments = new Tour(forest, wanted, pack).segments();
+    const stretches = new VisitOrder(forest, wanted, pack).stretches();
     const checks = { crc: index.version > 1, hash: true };
     const suspects: number[] = [];
-    for (const slab of run.blocking(
+    for (const batch of loop.blocking(
       walk(
-        run,
-        () => segments.next().value ?? undefined,
+        loop,
+        () => stretches.next().value ?? undefined,
         () => checks,
       ),
     )) {
-      for (let item = 0; item < slab.count; item++)
-        if (slab.types[item] === TypeCode.None) suspects.push(slab.tags[item]);
-      this.advance(slab.count);
+      for (let item = 0; item < batch.count; item++)
+        if (batch.types[item] === TypeCode.None) suspects.push(batch.tags[item]);
+      this.advance(batch.count);
     }
     this.attempt(finishChecksum);
 
     const walked = suspects.length;
-    wanted.forEach((isWanted, rank) => isWanted || suspects.push(rank));
+    wanted.forEach((isWanted, packPos) => isWanted || suspects.push(packPos));
     this.advance(suspects.length - walked);
     const { offsets, positions } = pack.order;
-    for (const rank of suspects.sort((a, b) => a - b)) {
-      this.checkCopy({ pack, offset: offsets[rank] }, index.ids.hex(positions[rank]));
+    for (const packPos of suspects.sort((a, b) => a - b)) {
+      this.checkCopy({ pack, offset: offsets[packPos] }, index.ids.hex(positions[packPos]));
     }
   }
 
@@ -159,7 +158,7 @@ class Verifier {
 }
 
 /** A checksum proves only that the file is what its writer wrote. */
-function checkOrder(file: IndexFile, ids: SortedIds): void {
+function checkOrder(file: TableFile, ids: SortedIds): void {
   const position = ids.firstMisplaced();
   if (position >= 0) throw file.corrupt('has an id that is out of order', ids.at(position));
 }

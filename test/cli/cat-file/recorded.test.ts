@@ -2,9 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { parseSettings } from '../../../src/cli/cat-file/settings';
+import { parseSettings } from '../../../src/cli/cat-file/invocation';
 import { Fatal, UsageError } from '../../../src/cli/diagnostics';
-import { toByteString } from '../../../src/repository/byte-string';
+import { toByteString } from '../../../src/byte-string';
 import { asText, packlens } from '../../support/cli';
 import { run, scratchDir } from '../../support/git';
 

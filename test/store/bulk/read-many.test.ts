@@ -114,7 +114,7 @@ test('an endless iterable is read a bounded way ahead, and closed when the loop 
       if (++seen === 300) break;
     }
     await new Promise((resolve) => setImmediate(resolve));
-    expect([isClosed, pulled < 40_000, store.runs.size]).toEqual([true, true, 0]);
+    expect([isClosed, pulled < 40_000, store.loops.size]).toEqual([true, true, 0]);
   }
 });
 

@@ -169,7 +169,7 @@ describe('a family that is large enough to be shared among threads', () => {
     await expect(store.readAsync(entries[0].id, { signal: AbortSignal.abort() })).rejects.toMatchObject({
       name: 'AbortError',
     });
-    expect(store.runs.size).toBe(0);
+    expect(store.loops.size).toBe(0);
   });
 });
 

@@ -1,0 +1,85 @@
+#include "frame.h"
+
+#include <array>
+#include <charconv>
+
+namespace packlens {
+namespace {
+
+enum Step : uint16_t { kId = 256, kSize, kObject, kEnd };
+
+constexpr auto kHexPairs = [] {
+  std::array<std::array<char, 2>, 256> pairs{};
+  constexpr char kDigits[] = "0123456789abcdef";
+  for (size_t byte = 0; byte < pairs.size(); byte++) pairs[byte] = {kDigits[byte >> 4], kDigits[byte & 15]};
+  return pairs;
+}();
+
+size_t decimal_length(size_t value) {
+  size_t length = 1;
+  for (; value >= 10; value /= 10) length++;
+  return length;
+}
+
+}  // namespace
+
+Frame::Frame(Bytes steps, size_t id_length) {
+  size_t at = 0;
+  const auto next = [&]() -> uint16_t {
+    if (steps.size - at < sizeof(uint16_t)) return UINT16_MAX;
+    at += sizeof(uint16_t);
+    return value_at<uint16_t>(steps.data + at - sizeof(uint16_t));
+  };
+  for (Parts& parts : parts_) {
+    uint16_t step;
+    while ((step = next()) < kObject) {
+      parts.before.push_back(step);
+      if (step == kSize) parts.sizes++;
+      else parts.fixed_length += step == kId ? 2 * id_length : 1;
+    }
+    if (step != kObject) return;
+    while ((step = next()) < kId) parts.after.push_back(static_cast<uint8_t>(step));
+    if (step != kEnd) return;
+  }
+  valid_ = true;
+}
+
+size_t Frame::before(size_t type, size_t size) const {
+  const Parts& parts = parts_[type - 1];
+  return parts.fixed_length + (parts.sizes ? parts.sizes * decimal_length(size) : 0);
+}
+
+Result Frame::write(const Items& items, Space block) const {
+  size_t count;
+  if (!to_size(items.count(), Items::kMost, count)) return kUnreadable;
+  for (size_t item = 0; item < count; item++) {
+    const size_t type = items.type(item);
+    if (type == 0) continue;
+    size_t offset, size;
+    if (!knows(type) || !to_size(items.offset(item), block.size, offset) ||
+        !to_size(items.size(item), block.size - offset, size)) {
+      return kUnreadable;
+    }
+    const size_t length = before(type, size);
+    if (length > offset || after(type) > block.size - offset - size) return kUnreadable;
+
+    char* const object = reinterpret_cast<char*>(block.data + offset);
+    char* out = object - length;
+    const uint8_t* const id = items.id(item);
+    for (const uint16_t step : parts_[type - 1].before) {
+      if (step == kId) {
+        for (size_t i = 0, end = items.id_length(); i < end; i++, out += 2)
+          std::memcpy(out, &kHexPairs[id[i]], 2);
+      } else if (step == kSize) {
+        out = std::to_chars(out, object, size).ptr;
+      } else {
+        *out++ = static_cast<char>(step);
+      }
+    }
+    out = object + size;
+    for (const uint8_t byte : parts_[type - 1].after) *out++ = static_cast<char>(byte);
+  }
+  return 0;
+}
+
+}  // namespace packlens

@@ -1,0 +1,99 @@
+// The requests that wait for an answer, as flat arrays. One that is a full id in lower case, as nearly
+// all are in a long run, becomes no string and no object.
+import type { Lookup } from '../../../revision/lookup';
+import type { Lines } from './lines';
+
+export const enum Verb {
+  Info,
+  Contents,
+  Mailmap,
+  RemoteInfo,
+}
+
+/** The argument of any other request. */
+export interface Named {
+  /** A byte string. */
+  readonly name: string;
+  /** What the name leads to, once it has been looked up. */
+  lookup: Lookup | undefined;
+  /** What the lookup had to say on stderr. */
+  remarks: string;
+}
+
+const FIRST_CAPACITY = 64;
+
+export class Requests {
+  count = 0;
+  verbs: Uint8Array = new Uint8Array(FIRST_CAPACITY);
+  ids: Buffer;
+  /** Where the `%(rest)` of request `i` starts and ends in the input, at `2 * i` and `2 * i + 1`. */
+  rests: Uint32Array = new Uint32Array(2 * FIRST_CAPACITY);
+  /** By the request's position, in ascending order. */
+  readonly named = new Map<number, Named>();
+  /** Upper case is left out, because `missing` repeats the name as it was given. */
+  private readonly digitValues = new Int8Array(256).fill(-1);
+
+  constructor(private readonly idLength: number) {
+    this.ids = Buffer.alloc(FIRST_CAPACITY * idLength);
+    for (let value = 0; value < 16; value++) this.digitValues[value.toString(16).charCodeAt(0)] = value;
+  }
+
+  /** Adds a request whose argument is the part of the current line from `start` to `end`. */
+  add(verb: Verb, lines: Lines, start: number, end: number): void {
+    if (this.count === this.verbs.length) this.grow();
+    const position = this.count++;
+    this.verbs[position] = verb;
+    if (
+      verb > Verb.Contents ||
+      end - start !== this.idLength * 2 ||
+      !this.decode(lines.buffer, start, position)
+    ) {
+      this.named.set(position, { name: lines.text(start, end), lookup: undefined, remarks: '' });
+    }
+  }
+
+  /** Adds a request for each line that comes next and is a bare id, until there are `most` requests. */
+  addIds(verb: Verb, lines: Lines, most: number): void {
+    const length = this.idLength * 2;
+    while (this.count < most && lines.mayBeNext(length)) {
+      if (this.count === this.verbs.length) this.grow();
+      if (!this.decode(lines.buffer, lines.unread, this.count)) break;
+      lines.skip(length);
+      this.verbs[this.count++] = verb;
+    }
+  }
+
+  /** Gives the latest request its `%(rest)`. */
+  setRest(start: number, end: number): void {
+    this.rests[2 * this.count - 2] = start;
+    this.rests[2 * this.count - 1] = end;
+  }
+
+  namedAt(position: number): Named | undefined {
+    return this.named.size === 0 ? undefined : this.named.get(position);
+  }
+
+  clear(): void {
+    this.count = 0;
+    if (this.named.size > 0) this.named.clear();
+  }
+
+  private decode(input: Buffer, from: number, position: number): boolean {
+    const { ids, idLength, digitValues } = this;
+    let seen = 0;
+    for (let at = position * idLength, end = at + idLength; at < end; at++, from += 2) {
+      const byte = (digitValues[input[from]] << 4) | digitValues[input[from + 1]];
+      ids[at] = byte;
+      seen |= byte;
+    }
+    return seen >= 0;
+  }
+
+  private grow(): void {
+    const capacity = this.count * 4;
+    const { verbs, ids, rests } = this;
+    (this.verbs = new Uint8Array(capacity)).set(verbs);
+    (this.ids = Buffer.alloc(capacity * this.idLength)).set(ids);
+    (this.rests = new Uint32Array(2 * capacity)).set(rests);
+  }
+}

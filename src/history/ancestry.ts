@@ -1,0 +1,166 @@
+import { commitTree, parseCommit, parseCommitLinks } from '../objects/commit';
+import type { Commit } from '../objects/types';
+import type { RepositoryContext } from '../git-dir/context';
+import { borrowAs } from '../git-dir/read-object';
+import type { CommitSummary } from './types';
+import type { ChangedPaths } from './commit-graph/bloom';
+import { CommitGraph } from './commit-graph/graph';
+import type { GraphOffer } from './commit-graph/graph-files';
+import { CommitTable } from './commit-table';
+
+/** Reading and checking this much of a commit-graph takes about as long as reading a commit early on. */
+const GRAPH_BYTES_PER_COMMIT = 128 << 10;
+
+/** What is worth keeping of a commit from when it is loaded, so as not to inflate it twice. */
+export type Keep = 'nothing' | 'tree' | 'commit';
+
+/**
+ * The commits of one walk, by number, loaded on demand. It turns from objects to the commit-graph once
+ * the walk is long enough to repay opening the graph, so a look at ten commits never waits for it.
+ */
+export class Ancestry {
+  readonly table: CommitTable;
+  /** Empty until it is opened. */
+  graph: CommitGraph = new CommitGraph([]);
+  // What is at hand of each commit, until `release`.
+  private readonly ids: (string | undefined)[] = [];
+  private readonly kept: (string | Commit | undefined)[] = [];
+  /** For each place in the graph, the number of its commit plus 1, or 0. */
+  private byPosition = new Int32Array(0);
+
+  constructor(
+    private readonly context: RepositoryContext,
+    private offer: GraphOffer | undefined,
+    private readonly keep: Keep,
+  ) {
+    this.table = new CommitTable(context.store.idLength);
+  }
+
+  get usesGraph(): boolean {
+    return this.graph.count > 0;
+  }
+
+  /** The number of the commit `id`. */
+  find(id: string): number {
+    const position = this.usesGraph ? this.graph.find(Buffer.from(id, 'hex')) : -1;
+    if (position >= 0) return this.commitAt(position);
+    const commit = this.table.intern(id);
+    if (commit === this.ids.length) this.welcome(id);
+    return commit;
+  }
+
+  /** The number of the commit at `position` in the graph. */
+  commitAt(position: number): number {
+    if (this.byPosition[position] === 0) {
+      this.byPosition[position] = this.table.addAt(position) + 1;
+      this.welcome(undefined);
+    }
+    return this.byPosition[position] - 1;
+  }
+
+  /** Enters the commit's time and parents in the table, with grafts and shallow boundaries applied. */
+  load(commit: number): void {
+    const { table, offer } = this;
+    if (table.isLoaded(commit)) return;
+    if (offer && table.count * GRAPH_BYTES_PER_COMMIT > offer.cost) this.openGraph(offer);
+    const position = table.positions[commit];
+    if (position < 0 || !this.loadFromGraph(commit, position)) this.loadFromObject(commit);
+  }
+
+  /** Lets go of what is held for a commit that the walk has passed. It can all be found again. */
+  release(commit: number): void {
+    this.ids[commit] = this.kept[commit] = undefined;
+  }
+
+  idOf(commit: number): string {
+    const position = this.table.positions[commit];
+    return (this.ids[commit] ??=
+      position < 0
+        ? Buffer.from(this.table.rawId(commit)).toString('hex')
+        : this.graph.layerAt(position).hexIds(position, position + 1));
+  }
+
+  treeOf(commit: number): string {
+    this.load(commit);
+    const kept = this.kept[commit];
+    if (typeof kept === 'string') return kept;
+    const position = this.table.positions[commit];
+    if (position >= 0) return this.graph.layerAt(position).tree(position);
+    return (this.kept[commit] = commitTree(this.idOf(commit), this.bytesOf(commit)));
+  }
+
+  /** The filter of what differs from the first parent, if the graph has one. */
+  changedPaths(commit: number): ChangedPaths | undefined {
+    const position = this.table.positions[commit];
+    return position < 0 ? undefined : this.graph.layerAt(position).changedPaths(position);
+  }
+
+  summaryOf(commit: number): CommitSummary {
+    return { id: this.idOf(commit), parents: this.parentIds(commit), time: this.table.times[commit] };
+  }
+
+  /** The whole commit, with the parents that the walk follows. */
+  commitOf(commit: number): Commit {
+    const kept = this.kept[commit];
+    const whole = typeof kept === 'object' ? kept : parseCommit(this.idOf(commit), this.bytesOf(commit));
+    if (!this.context.grafts.isEmpty) whole.parents = this.parentIds(commit);
+    return whole;
+  }
+
+  /** Whether the commit has parents that a shallow clone hides. */
+  isCutOff(commit: number): boolean {
+    const id = this.idOf(commit);
+    return this.context.grafts.isShallow(id) && parseCommitLinks(id, this.bytesOf(commit)).parents.length > 0;
+  }
+
+  private parentIds(commit: number): string[] {
+    const { table } = this;
+    const ids = new Array<string>(table.parentCount(commit));
+    for (let nth = 0; nth < ids.length; nth++) ids[nth] = this.idOf(table.parent(commit, nth));
+    return ids;
+  }
+
+  private bytesOf(commit: number): Buffer {
+    return borrowAs(this.context, this.idOf(commit), 'commit');
+  }
+
+  private loadFromObject(commit: number): void {
+    const id = this.idOf(commit);
+    const data = this.bytesOf(commit);
+    const links = parseCommitLinks(id, data);
+    if (this.keep === 'commit') this.kept[commit] = parseCommit(id, data, links);
+    else if (this.keep === 'tree') this.kept[commit] = links.tree;
+    const parents: number[] = [];
+    for (const parent of this.context.grafts.parentsOf(id) ?? links.parents) parents.push(this.find(parent));
+    this.table.times[commit] = links.time;
+    this.table.setParents(commit, parents);
+  }
+
+  private loadFromGraph(commit: number, position: number): boolean {
+    const layer = this.graph.layerAt(position);
+    const parents = layer.parents(position);
+    const time = layer.time(position);
+    if (!parents || time < 0) return false;
+    for (let nth = 0; nth < parents.length; nth++) parents[nth] = this.commitAt(parents[nth]);
+    this.table.times[commit] = time;
+    this.table.setParents(commit, parents);
+    return true;
+  }
+
+  private openGraph(offer: GraphOffer): void {
+    const { table } = this;
+    this.offer = undefined;
+    this.graph = offer.load();
+    this.byPosition = new Int32Array(this.graph.count);
+    for (let commit = 0; commit < table.count; commit++) {
+      const position = (table.positions[commit] = this.graph.find(table.rawId(commit)));
+      if (position >= 0) this.byPosition[position] = commit + 1;
+    }
+  }
+
+  /** Keeps the arrays as long as the table. */
+  private welcome(id: string | undefined): void {
+    this.ids.push(id);
+    this.kept.push(undefined);
+  }
+}

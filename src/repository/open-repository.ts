@@ -1,0 +1,58 @@
+// What the calls of one `Repository` share, and users do not see.
+import { PacklensError } from '../errors';
+import type { RepositoryContext } from '../git-dir/context';
+import { History } from '../history/history';
+import { NameResolver } from '../revision/resolver';
+import type { TreeCache } from '../trees/tree-cache';
+import { Revisions } from './revision-arguments';
+
+export class OpenRepository {
+  readonly revisions: Revisions;
+  readonly trees: TreeCache;
+  readonly history: History;
+  private closed = false;
+
+  constructor(readonly context: RepositoryContext) {
+    const names = new NameResolver(context);
+    this.revisions = new Revisions(context, names);
+    this.trees = names.trees;
+    this.history = new History(context, names.trees);
+  }
+
+  close(): void {
+    if (this.closed) return;
+    this.closed = true;
+    this.trees.clear();
+    this.history.clear();
+    this.context.close();
+  }
+
+  /** Each call sees the repository as a git process started now would. */
+  begin(): void {
+    this.checkOpen();
+    this.context.objects.refresh();
+    this.context.grafts.refresh();
+  }
+
+  private checkOpen(): void {
+    if (this.closed) throw new PacklensError('CLOSED', 'the repository is closed');
+  }
+
+  /** Makes a walk fail at its first step after `close`, and not only when it next needs the store. */
+  *whileOpen<T>(walk: Iterable<T>): Generator<T> {
+    this.checkOpen();
+    for (const step of walk) {
+      yield step;
+      this.checkOpen();
+    }
+  }
+
+  *eachWhileOpen<T>(runs: Iterable<readonly T[]>): Generator<T> {
+    for (const run of this.whileOpen(runs)) {
+      for (let i = 0; i < run.length; i++) {
+        yield run[i];
+        this.checkOpen();
+      }
+    }
+  }
+}

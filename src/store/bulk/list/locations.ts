@@ -1,0 +1,45 @@
+// Where the ids of a list lie. Looking them up in the order of their first bytes sweeps each index once from
+// front to back, where the order asked would make every probe a cache miss.
+import type { Pack } from '../../../pack/pack';
+import type { PackFinder } from '../../sources/pack-finder';
+
+/** How many ids are looked up together. */
+export const SWEEP_IDS = 1 << 17;
+
+export class Locations {
+  readonly count: number;
+  /** By index in `ids`. Undefined where no pack was found to hold the id. A pack may have been closed since. */
+  readonly packs: (Pack | undefined)[];
+  readonly offsets: Float64Array;
+
+  constructor(
+    finder: PackFinder,
+    readonly ids: Buffer,
+    private readonly idLength: number,
+  ) {
+    this.count = ids.length / idLength;
+    this.packs = new Array<Pack | undefined>(this.count).fill(undefined);
+    this.offsets = new Float64Array(this.count);
+    // A list of the ids with each first byte. The links count from 1, and run from the last id to the first.
+    const lasts = new Int32Array(256);
+    const links = new Int32Array(this.count + 1);
+    this.file(lasts, links);
+    for (const last of lasts) this.find(finder, links, last);
+  }
+
+  private file(lasts: Int32Array, links: Int32Array): void {
+    const { ids, idLength, count } = this;
+    for (let index = 0; index < count; index++) {
+      links[index + 1] = lasts[ids[index * idLength]];
+      lasts[ids[index * idLength]] = index + 1;
+    }
+  }
+
+  private find(finder: PackFinder, links: Int32Array, last: number): void {
+    for (let link = last; link > 0; link = links[link]) {
+      if (!finder.find(this.ids, (link - 1) * this.idLength)) continue;
+      this.packs[link - 1] = finder.pack;
+      this.offsets[link - 1] = finder.offset;
+    }
+  }
+}

@@ -1,0 +1,129 @@
+// The order in which to visit a forest: delta tree by delta tree, each depth first.
+//
+// Among siblings the one with the most descendants comes last. A base can be dropped as its last
+// child is made, so at most log2(n) bases of a delta tree of n are ever held at once.
+import { Parent, type DeltaForest } from '../../../pack/delta-forest';
+import type { Pack } from '../../../pack/pack';
+
+/** A stretch takes whole delta trees until it has this many entries, or about this many bytes of results. */
+export const STRETCH_ENTRIES = 1024;
+const STRETCH_BYTES = 32 << 20;
+/** Inflating a byte costs about as much as copying this many. */
+export const COPIES_PER_INFLATION = 30;
+
+/** An object that a stretch brings along, because its pack does not hold it by offset. */
+export interface OutsideBase {
+  type: number;
+  data: Buffer;
+  depth: number;
+}
+
+export interface Stretch {
+  visit: VisitOrder;
+  packPositions: Int32Array;
+  /** This many entries at the start are only ancestors of the rest. */
+  hidden: number;
+  /** By the pack position of each delta whose parent is `Outside`. */
+  bases?: Map<number, OutsideBase>;
+}
+
+export class VisitOrder {
+  /** The pack positions in the order of the visit. */
+  readonly packPositions: Int32Array;
+  /** By pack position: the place in `packPositions`, and the number of places that the entry's subtree takes. */
+  readonly places: Int32Array;
+  readonly spans: Int32Array;
+  /** Delta trees whose roots are deltas on outside bases come last, from this place on. */
+  outsideStart = 0;
+
+  /** Visits the `wanted` pack positions and their ancestors. Without `pack`, ids and CRCs are not known yet. */
+  constructor(
+    readonly forest: DeltaForest,
+    readonly wanted: Uint8Array,
+    readonly pack: Pack | undefined,
+  ) {
+    const { count } = forest;
+    this.spans = new Int32Array(count);
+    this.places = new Int32Array(count);
+    const heaviest = new Int32Array(count).fill(-1);
+    this.packPositions = new Int32Array(this.weigh(heaviest));
+    this.arrange(heaviest);
+  }
+
+  /** Cuts the delta trees that need no outside base into stretches, which walkers can take in any order. */
+  *stretches(): Generator<Stretch, void, void> {
+    for (let start = 0, end; start < this.outsideStart; start = end) {
+      end = this.endOfTrees(start);
+      yield { visit: this, packPositions: this.packPositions.subarray(start, end), hidden: 0 };
+    }
+  }
+
+  /** A stretch for `packPositions`, a part of another that may begin in the midst of a delta tree. */
+  share(packPositions: Int32Array): Stretch {
+    const ancestors = this.ancestorsOf(packPositions[0]);
+    const all = new Int32Array(ancestors.length + packPositions.length);
+    all.set(ancestors);
+    all.set(packPositions, ancestors.length);
+    return { visit: this, packPositions: all, hidden: ancestors.length };
+  }
+
+  /** The root first. */
+  ancestorsOf(packPos: number): number[] {
+    const { parents } = this.forest;
+    const ancestors: number[] = [];
+    for (let base = parents[packPos]; base > Parent.None; base = parents[base]) ancestors.push(base);
+    return ancestors.reverse();
+  }
+
+  private endOfTrees(start: number): number {
+    const { packPositions, spans, forest } = this;
+    const limit = Math.min(this.outsideStart, start + STRETCH_ENTRIES);
+    let place = start;
+    for (let bytes = 0; place < limit && bytes < STRETCH_BYTES; place += spans[packPositions[place]]) {
+      // A root is typically as large as any of its delta tree.
+      bytes += spans[packPositions[place]] * forest.lengths[packPositions[place]];
+    }
+    return place;
+  }
+
+  /** Fills in the spans and each entry's heaviest child. Returns the number of entries to visit. */
+  private weigh(heaviest: Int32Array): number {
+    const { spans, wanted } = this;
+    const { parents, topDown } = this.forest;
+    let total = 0;
+    for (let i = topDown.length - 1; i >= 0; i--) {
+      const packPos = topDown[i];
+      if (wanted[packPos] === 0 && spans[packPos] === 0) continue;
+      const span = ++spans[packPos];
+      const parent = parents[packPos];
+      total++;
+      if (parent === Parent.None) this.outsideStart += span;
+      if (parent < 0) continue;
+      spans[parent] += span;
+      if (heaviest[parent] < 0 || span > spans[heaviest[parent]]) heaviest[parent] = packPos;
+    }
+    return total;
+  }
+
+  private arrange(heaviest: Int32Array): void {
+    const { spans, places, packPositions } = this;
+    const { parents, topDown } = this.forest;
+    const nextChild = new Int32Array(topDown.length);
+    let nextRoot = 0;
+    let nextOutside = this.outsideStart;
+    for (let i = 0; i < topDown.length; i++) {
+      const packPos = topDown[i];
+      const span = spans[packPos];
+      if (span === 0) continue;
+      const parent = parents[packPos];
+      let place: number;
+      if (parent === Parent.None) place = (nextRoot += span) - span;
+      else if (parent < 0) place = (nextOutside += span) - span;
+      else if (heaviest[parent] === packPos) place = places[parent] + spans[parent] - span;
+      else place = (nextChild[parent] += span) - span;
+      places[packPos] = place;
+      packPositions[place] = packPos;
+      nextChild[packPos] = place + 1;
+    }
+  }
+}

@@ -1,0 +1,43 @@
+// An objects directory does not say which hash it uses, but its files show it.
+import { closeSync, readSync } from 'node:fs';
+import { openRegularFile } from '../../backend/backend';
+import { orNothing } from '../../errors';
+import { idLength, type HashAlgorithm } from '../../object-id';
+import { IDX_HEADER_BYTES, IDX_SIGNATURE, indexSizeFits } from '../../pack-index/pack-index';
+import { FANOUT_BYTES } from '../../pack-index/sorted-ids';
+import { objectDirectories } from './alternates';
+import { listFolder } from './loose';
+
+const ALGORITHMS: readonly HashAlgorithm[] = ['sha1', 'sha256'];
+
+function hashOfIndex(path: string): HashAlgorithm | undefined {
+  const { fd, stats } = openRegularFile(path);
+  try {
+    const head = Buffer.alloc(IDX_HEADER_BYTES + FANOUT_BYTES);
+    readSync(fd, head, 0, head.length, 0);
+    const version = head.readUInt32BE(0) === IDX_SIGNATURE ? 2 : 1;
+    const count = head.readUInt32BE((version === 2 ? IDX_HEADER_BYTES : 0) + FANOUT_BYTES - 4);
+    return ALGORITHMS.find((algorithm) => indexSizeFits(stats.size, version, count, idLength(algorithm)));
+  } finally {
+    closeSync(fd);
+  }
+}
+
+function* evidence(objectsDir: string): Generator<HashAlgorithm | undefined> {
+  const list = (path: string): string[] => orNothing(() => listFolder(path)) ?? [];
+  for (const name of list(`${objectsDir}/pack`)) {
+    if (name.endsWith('.idx')) yield orNothing(() => hashOfIndex(`${objectsDir}/pack/${name}`));
+  }
+  for (const folder of list(objectsDir).filter((name) => name.length === 2)) {
+    for (const name of list(`${objectsDir}/${folder}`)) {
+      yield ALGORITHMS.find((algorithm) => name.length + 2 === idLength(algorithm) * 2);
+    }
+  }
+}
+
+export function detectHashAlgorithm(objectsDir: string): HashAlgorithm {
+  for (const directory of objectDirectories(objectsDir, [], () => {})) {
+    for (const algorithm of evidence(directory)) if (algorithm) return algorithm;
+  }
+  return 'sha1';
+}
