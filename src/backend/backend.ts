@@ -51,6 +51,11 @@ export interface Backend {
   openFile(path: string, briefly?: boolean): Region;
   /** A block whose first contents are unspecified. */
   allocate(size: number): Region;
+  /**
+   * A block whose view may go to users. Node's own I/O keeps raw pointers, so the memory outlives `release` until
+   * it is collected, and nothing else ever gets it. Undefined if the backend cannot promise that now: copy instead.
+   */
+  allocateToLend(size: number): Region | undefined;
   /** Runs a list on this thread. Returns the number of failures. */
   run(ops: OpList, caller?: Uint8Array): number;
   /** `threads` counts the thread that waits. */

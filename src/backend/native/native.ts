@@ -48,6 +48,10 @@ export class NativeBackend implements Backend {
     return new NativeRegion(this, id, size, undefined);
   }
 
+  allocateToLend(): undefined {
+    return undefined;
+  }
+
   run(ops: OpList, caller: Uint8Array = NOTHING): number {
     return this.addon.run(ops.fields, ops.count, caller);
   }

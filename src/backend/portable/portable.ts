@@ -62,6 +62,10 @@ export class PortableBackend implements Backend {
     return new PortableRegion(new MemoryContents(allocateBuffer(size)));
   }
 
+  allocateToLend(size: number): Region {
+    return this.allocate(size);
+  }
+
   run(ops: OpList, caller: Uint8Array = NOTHING): number {
     return runNow(ops, hold(ops, caller));
   }
