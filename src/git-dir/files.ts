@@ -25,6 +25,12 @@ export function unlessAbsent<T>(path: FilePath, access: () => T): T | undefined 
   }
 }
 
+/** Whether an `IO` error says that the file's mode, or `node --permission`, forbids the access. */
+export function isDenied(error: unknown): boolean {
+  const code = error instanceof PacklensError && (error.cause as NodeJS.ErrnoException | undefined)?.code;
+  return code === 'EACCES' || code === 'ERR_ACCESS_DENIED';
+}
+
 export function statIfPresent(path: FilePath): Stats | undefined {
   return unlessAbsent(path, () => statSync(path, QUIETLY));
 }

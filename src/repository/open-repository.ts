@@ -4,6 +4,9 @@ import type { RepositoryContext } from '../git-dir/context';
 import { History } from '../history/history';
 import { NameResolver } from '../revision/resolver';
 import type { TreeCache } from '../trees/tree-cache';
+import type { Pathspec } from '../trees/tree-path';
+import type { RepositoryPath } from '../trees/types';
+import { PathArguments } from './path-arguments';
 import { Revisions } from './revision-arguments';
 
 export class OpenRepository {
@@ -32,6 +35,17 @@ export class OpenRepository {
     this.checkOpen();
     this.context.objects.refresh();
     this.context.grafts.refresh();
+  }
+
+  /** The place in the tree of any path that a user may pass. */
+  path(path: RepositoryPath): Pathspec {
+    return new PathArguments(this.context.layout).parse(path);
+  }
+
+  /** Like `path` for each, in order, but follows each symbolic link once. */
+  paths(paths: Iterable<RepositoryPath>): Pathspec[] {
+    const parser = new PathArguments(this.context.layout);
+    return Array.from(paths, (path) => parser.parse(path));
   }
 
   private checkOpen(): void {

@@ -12,10 +12,10 @@ import { openContext } from '../git-dir/context';
 import { borrowAs, readAs } from '../git-dir/read-object';
 import { quoteRevision, wrongType } from './revision-arguments';
 import { findPath } from '../trees/find-path';
-import { joinPath, lostBytes, parsePath } from '../trees/tree-path';
+import { joinPath, lostBytes } from '../trees/tree-path';
 import { walkTree } from '../trees/walk-tree';
 import type { Revision } from '../revision/types';
-import type { TreePath, WalkEntry, WalkOptions } from '../trees/types';
+import type { RepositoryPath, WalkEntry, WalkOptions } from '../trees/types';
 import { HistoryCalls } from './history-calls';
 import { OpenRepository } from './open-repository';
 import type * as api from './types';
@@ -49,9 +49,9 @@ class Repository extends HistoryCalls implements api.Repository {
     return this.#open.revisions.resolve(revision);
   }
 
-  readFile(revision: Revision, path: TreePath): Buffer {
+  readFile(revision: Revision, path: RepositoryPath): Buffer {
     this.#open.begin();
-    const bytes = joinPath(parsePath(path));
+    const bytes = joinPath(this.#open.path(path));
     const item = findPath(this.#open.trees, this.#open.revisions.peeled(revision, 'tree'), bytes);
     if (item?.type === 'blob') return readAs(this.#open.context, item.id, 'blob');
 
@@ -97,7 +97,7 @@ class Repository extends HistoryCalls implements api.Repository {
     const { prefix = '', skip } = options;
     expect(skip === undefined || typeof skip === 'function', 'skip as a function', skip);
     const root = this.#open.revisions.peeled(revision, 'tree');
-    return this.#open.whileOpen(walkTree(this.#open.trees, root, parsePath(prefix), skip));
+    return this.#open.whileOpen(walkTree(this.#open.trees, root, this.#open.path(prefix), skip));
   }
 
   close(): void {

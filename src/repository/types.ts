@@ -1,7 +1,7 @@
 // The public face of a repository.
 import type { Commit, Tag, TreeEntry } from '../objects/types';
 import type { Revision } from '../revision/types';
-import type { TreePath, WalkEntry, WalkOptions } from '../trees/types';
+import type { RepositoryPath, WalkEntry, WalkOptions } from '../trees/types';
 import type { HistoryQuestions } from './history-types';
 import type { ObjectStore, StoreOptions } from '../store/types';
 
@@ -27,7 +27,7 @@ export interface Repository extends HistoryQuestions {
   /** The id that `revision` names. */
   resolve(revision: Revision): string;
   /** The content of a file, or the target of a symbolic link. */
-  readFile(revision: Revision, path: TreePath): Buffer;
+  readFile(revision: Revision, path: RepositoryPath): Buffer;
   /** The commit that `revision` is or tags. */
   readCommit(revision: Revision): Commit;
   /** The entries of a tree, or of a commit's root folder. */

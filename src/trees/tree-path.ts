@@ -42,7 +42,7 @@ export function joinPath({ names, folderOnly }: Pathspec): string {
   return names.join('/') + (folderOnly && names.length > 0 ? '/' : '');
 }
 
-function invalidPath(bytes: string, reason: string): PacklensError {
+export function invalidPath(bytes: string, reason: string): PacklensError {
   return new PacklensError('INVALID_NAME', `path '${fromByteString(bytes)}' ${reason}`);
 }
 

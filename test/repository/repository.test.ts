@@ -71,8 +71,6 @@ describe('reading', () => {
     ['docs', 'WRONG_TYPE', "path 'docs' in 'HEAD' is a folder, not a file"],
     ['docs/è.md', 'NOT_FOUND', "path 'docs/è.md' does not exist in 'HEAD'"],
     ['empty/', 'NOT_FOUND', "path 'empty/' does not exist in 'HEAD'"],
-    ['../x', 'INVALID_NAME', "path '../x' is outside the tree"],
-    ['/empty', 'INVALID_NAME', "path '/empty' is absolute; give it from the root of the tree"],
   ])('says why %s is no file', (path, code, message) => {
     const error = thrownBy(() => openForTest(dir).readFile('HEAD', path));
     expect(error).toBeInstanceOf(PacklensError);
