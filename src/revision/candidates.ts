@@ -4,21 +4,18 @@ import { parseCommit } from '../objects/commit';
 import { parseTag } from '../objects/tag';
 import { toByteString } from '../byte-string';
 import type { RepositoryContext } from '../git-dir/context';
-import { parseBool } from '../git-dir/config/values';
+import { shortId } from './abbreviate';
 import { shortDate } from './ref/date';
 import { orFault } from './peel';
 
 const ORDER: readonly (ObjectType | undefined)[] = [undefined, 'tag', 'commit', 'tree', 'blob'];
-const DEFAULT_LENGTH = 7;
 
 /** Whole lines, as a byte string. `ids` are sorted. */
 export function describeCandidates(context: RepositoryContext, ids: readonly string[]): string {
   const lines = ids
     .map((id) => ({ id, type: context.objects.tryInfo(id)?.type }))
     .sort((a, b) => ORDER.indexOf(a.type) - ORDER.indexOf(b.type))
-    .map(
-      ({ id, type }) => `hint:   ${abbreviate(context, id)} ${toByteString(describe(context, id, type))}\n`,
-    );
+    .map(({ id, type }) => `hint:   ${shortId(context, id)} ${toByteString(describe(context, id, type))}\n`);
   return `hint: The candidates are:\n${lines.join('')}`;
 }
 
@@ -47,20 +44,4 @@ function subjectOf(message: string): string {
     else if (subject.length > 0) break;
   }
   return subject.join(' ');
-}
-
-/** The shortest prefix of `id` that is unique and as long as `core.abbrev` asks. */
-function abbreviate(context: RepositoryContext, id: string): string {
-  let length = Math.max(minimumLength(context), 2);
-  while (length < id.length && context.store.idsWithPrefix(id.slice(0, length)).length > 1) length++;
-  return id.slice(0, length);
-}
-
-function minimumLength({ config, store }: RepositoryContext): number {
-  const value = config.get('core.abbrev') ?? 'auto';
-  if (value.toLowerCase() !== 'auto') {
-    return parseBool(value) === false ? Infinity : (config.getInt('core.abbrev') as number);
-  }
-  // Among 2^n objects a collision is expected within 2n bits, which are n/2 digits.
-  return Math.max(DEFAULT_LENGTH, Math.ceil(store.approximateCount().toString(2).length / 2));
 }

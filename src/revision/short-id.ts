@@ -1,11 +1,11 @@
 // Abbreviated ids, and the choice among several objects that share one.
 import { isHex } from '../object-id';
 import type { RepositoryContext } from '../git-dir/context';
+import { MIN_ID_DIGITS } from './abbreviate';
 import { describeCandidates } from './candidates';
 import { peel } from './peel';
 import { Failure, fatal, type Outcome, type Scope } from './scope';
 
-const MIN_LENGTH = 4;
 const HINTS = ['none', 'commit', 'committish', 'tree', 'treeish', 'blob'] as const;
 
 /** The kind of object that a name's surroundings call for. It only ever breaks ties. */
@@ -28,7 +28,8 @@ export function uniqueShortId(context: RepositoryContext, prefix: string, hint?:
 
 /** The objects that start with `prefix` and suit the hint, or all of them if none suits it. */
 function candidatesFor(context: RepositoryContext, prefix: string, hint: Hint | undefined): string[] {
-  if (prefix.length < MIN_LENGTH || prefix.length > context.store.idLength * 2 || !isHex(prefix)) return [];
+  if (prefix.length < MIN_ID_DIGITS || prefix.length > context.store.idLength * 2 || !isHex(prefix))
+    return [];
   const all = context.store.idsWithPrefix(prefix);
   if (all.length <= 1) return all;
   const kind = hint ?? configuredHint(context);
