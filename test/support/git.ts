@@ -13,6 +13,8 @@ export const gitEnv = {
   ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('GIT_'))),
   GIT_CONFIG_NOSYSTEM: '1',
   GIT_CONFIG_GLOBAL: '/dev/null',
+  // Waiting for the disk would take longer than most of the commands do.
+  GIT_TEST_FSYNC: '0',
   GIT_AUTHOR_NAME: 'author',
   GIT_AUTHOR_EMAIL: 'author@example.com',
   GIT_AUTHOR_DATE: '1700000000 +0000',
