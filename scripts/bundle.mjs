@@ -1,15 +1,17 @@
-// Builds the JavaScript. Each entry point is one file, because loading a file per module would take
-// longer than the rest of `cat-file -t`. The library is CommonJS only, so that `import` and `require`
-// share one copy of it.
+// Builds the JavaScript: the library and the command, each as an entry and a folder of parts that load on
+// first use. A file for each module would take longer to load than `cat-file -t` takes to run, and one file
+// for all would take longer to compile.
 //
 // usage: bundle.mjs [--readable] [index] [cli] [floor]
-import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+//
+// --readable keeps the layout and the local names, for a profiler or a debugger.
+import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { setFlagsFromString } from 'node:v8';
-import { Script } from 'node:vm';
 import { buildSync } from 'esbuild';
+import { COMMAND_PARTS, LIBRARY_PARTS } from './bundle/parts.mjs';
+import { split } from './bundle/split.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const { values, positionals } = parseArgs({
@@ -17,21 +19,19 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
 });
 
-function bundle(entryPoint, options = {}) {
+function bundle(entryPoint, format) {
   const { outputFiles } = buildSync({
     absWorkingDir: root,
     entryPoints: [entryPoint],
     bundle: true,
     packages: 'external',
     platform: 'node',
-    format: 'cjs',
+    format,
     target: 'node20.19',
     minifySyntax: true, // also inlines constants across modules, which the hot loops rely on
     write: false,
-    ...options,
   });
-  // A user's bundle may be an ES module, which has no `require` for Node's own modules.
-  return outputFiles[0].text.replace(/\brequire\((?=\s*"node:)/g, 'process.getBuiltinModule(');
+  return outputFiles[0].text;
 }
 
 /** Renames the file into place, so that a running test never loads half of it. */
@@ -43,32 +43,37 @@ function write(name, content, mode) {
   renameSync(temporary, path);
 }
 
-/** Writes a bundle, the bytecode of all its functions, and the launcher that starts from those. */
-function writeCached(name, source, launcher, { shebang = '', mode = undefined } = {}) {
-  setFlagsFromString('--no-lazy');
-  const script = new Script(`(function (module, require, __dirname) {${source}\n})`);
-  // V8 rejects data that was saved under other flags than it runs with.
-  setFlagsFromString('--lazy');
-  const head = Buffer.from(`${process.version} ${process.arch}\n${source}`);
-  write(`dist/${name}.js`, source);
-  write(`dist/${name}.cache`, Buffer.concat([head, script.createCachedData()]));
-  const template = readFileSync(join(root, 'scripts/launcher.cjs'), 'utf8');
-  write(
-    launcher,
-    shebang + template.slice(template.indexOf("'use strict'")).replaceAll('BUNDLE', name),
-    mode,
-  );
+/** Writes the parts into dist/<folder>/, and returns the entry's code and its exports' names. */
+function writeParts(entryFile, folder, table) {
+  const options = { entryFile, folder, parts: table, readable: values.readable };
+  const { entry, parts, exports } = split(bundle(`src/${entryFile}`, 'esm'), options);
+  for (const [name, code] of parts) write(`dist/${folder}/${name}.js`, code);
+  for (const file of readdirSync(join(root, 'dist', folder))) {
+    if (file.endsWith('.js') && !parts.has(file.slice(0, -3))) rmSync(join(root, 'dist', folder, file));
+  }
+  return { entry, exports };
 }
 
+// Importing a CommonJS file makes Node scan all of it for its exports, which takes longer than compiling it.
+const importEntry = (names) => `import { createRequire } from 'node:module';
+const require = createRequire(import.meta.url);
+const packlens = require('./index.js');
+export const { ${names.join(', ')} } = packlens;
+export default packlens;
+`;
+
 const BUILDS = {
-  index: () => writeCached('library', bundle('src/index.ts'), 'dist/index.js'),
+  index() {
+    const { entry, exports } = writeParts('index.ts', 'library', LIBRARY_PARTS);
+    write('dist/index.js', entry);
+    write('dist/index.mjs', importEntry(exports));
+  },
   cli() {
-    // Minified, it compiles sooner. --readable keeps its names, for a profiler or a debugger.
-    const source = bundle('src/cli/main.ts', values.readable ? {} : { minify: true, lineLimit: 200 });
-    writeCached('command', source, 'dist/cli.js', { shebang: '#!/usr/bin/env node\n', mode: 0o755 });
+    const { entry } = writeParts('cli/start.ts', 'command', COMMAND_PARTS);
+    write('dist/cli.js', `#!/usr/bin/env node\n${entry}`, 0o755);
   },
   // For the benchmark, and no part of the package.
-  floor: () => write('build/floor.js', bundle('bench/worker/floor.ts')),
+  floor: () => write('build/floor.js', bundle('bench/worker/floor.ts', 'cjs')),
 };
 
 for (const name of positionals.length > 0 ? positionals : ['index', 'cli']) BUILDS[name]();

@@ -17,11 +17,16 @@ import { stdout } from './output';
 import { storeOptions } from './store-options';
 import type { Subcommand } from './subcommand';
 
+// Each is named inside a function, so that its code loads only when it runs.
 const SUBCOMMANDS: readonly { name: string; summary: string; run: Subcommand }[] = [
-  { name: 'cat-file', summary: 'print objects, or their types and sizes, as git does', run: catFile },
-  { name: 'verify', summary: 'check every checksum, CRC and hash', run: verify },
-  { name: 'stats', summary: 'show how the objects are stored', run: stats },
-  { name: 'explain', summary: 'show how one object is read', run: explain },
+  {
+    name: 'cat-file',
+    summary: 'print objects, or their types and sizes, as git does',
+    run: (args, open) => catFile(args, open),
+  },
+  { name: 'verify', summary: 'check every checksum, CRC and hash', run: (args, open) => verify(args, open) },
+  { name: 'stats', summary: 'show how the objects are stored', run: (args, open) => stats(args, open) },
+  { name: 'explain', summary: 'show how one object is read', run: (args, open) => explain(args, open) },
   { name: 'version', summary: 'print the version, and which backend runs', run: printVersion },
 ];
 
@@ -92,7 +97,7 @@ function endEarly(error: unknown): number {
   }
 }
 
-function main(): number {
+export function main(): number {
   try {
     const status = dispatch();
     stdout.flush();
@@ -101,6 +106,3 @@ function main(): number {
     return endEarly(error);
   }
 }
-
-// Every write was synchronous, so nothing is lost, and exiting now skips Node's orderly teardown.
-process.exit(main());
