@@ -1,9 +1,10 @@
 // The header of a pack entry, which a zlib stream follows.
 //
 //   mtttssss [msssssss]...   type, and the stream's inflated size, lowest bits first; m means more
-//   offset delta: [mooooooo]...   the distance back to the base, highest first, plus one at each step
+//   offset delta: [mooooooo]...   the distance back to the base, as an offset varint
 //   ref-delta:    the base's id
 import { TypeCode } from '../object-type';
+import { offsetVarint, offsetVarintEnd } from '../offset-varint';
 
 export const PACK_HEADER_BYTES = 12;
 
@@ -55,11 +56,8 @@ export class EntryHeader {
 
     this.baseOffset = -1;
     if (type === TypeCode.OffsetDelta) {
-      let distance = -1;
-      do {
-        byte = bytes[at++];
-        distance = (distance + 1) * 128 + (byte & 0x7f);
-      } while (byte >= 0x80 && distance < offset);
+      const distance = offsetVarint(bytes, at);
+      at = offsetVarintEnd(bytes, at);
       if (distance === 0 || distance > offset - PACK_HEADER_BYTES)
         return `delta's base offset is out of range`;
       this.baseOffset = offset - distance;

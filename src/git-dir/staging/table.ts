@@ -9,6 +9,7 @@
 //   trailer     a hash of all that, which git does not check when it reads
 import { Buffer } from 'node:buffer';
 import { fileError, type PacklensError } from '../../errors';
+import { offsetVarint, offsetVarintEnd } from '../../offset-varint';
 
 const SIGNATURE = 0x44495243;
 const HEADER_SIZE = 12;
@@ -112,8 +113,8 @@ export class IndexTable {
 
       let kept = 0;
       if (shared) {
-        let dropped = bytes[at] & 0x7f;
-        while (bytes[at++] & 0x80) dropped = (dropped + 1) * 0x80 + (bytes[at] & 0x7f);
+        const dropped = offsetVarint(bytes, at);
+        at = offsetVarintEnd(bytes, at);
         kept = position === 0 ? 0 : this.pathLengths[position - 1] - dropped;
         if (kept < 0) throw this.corrupt('malformed name field', start);
         shared[position] = kept;

@@ -7,6 +7,7 @@
 // A record at a restart offset shares nothing, so a binary search can begin to read there.
 import type { Buffer } from 'node:buffer';
 import { fileError } from '../../../errors';
+import { offsetVarint, offsetVarintEnd } from '../../../offset-varint';
 
 export const BLOCK_HEADER_BYTES = 4;
 const RESTART_BYTES = 3;
@@ -66,16 +67,9 @@ export class Block {
     return readValue(this, valueType);
   }
 
-  /** git's offset encoding: seven bits a byte, highest first, each continuation adding one. */
   varint(): number {
-    let byte = this.bytes[this.advance(1)];
-    let value = byte & 0x7f;
-    while (byte & 0x80) {
-      byte = this.bytes[this.advance(1)];
-      value = (value + 1) * 128 + (byte & 0x7f);
-      if (value > 2 ** 64) this.fail('has a number of more than 64 bits');
-    }
-    return value;
+    const value = offsetVarint(this.bytes, this.advance(offsetVarintEnd(this.bytes, this.at) - this.at));
+    return value > 2 ** 64 ? this.fail('has a number of more than 64 bits') : value;
   }
 
   int16(): number {
