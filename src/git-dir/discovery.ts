@@ -3,8 +3,8 @@ import { basename, delimiter, dirname, isAbsolute, sep } from 'node:path';
 import { envBool } from './environment';
 import type { Environment } from './environment';
 import { statIfPresent } from './files';
-import { followGitfile, isGitDirectory, notARepository } from './git-directory';
-import { pathBelow, pathFrom, realPath } from './paths';
+import { followGitfile, isGitDirectory, noLongerThere, notARepository } from './git-directory';
+import { pathBelow, pathFrom, realPath, realPathIfAllowed } from './paths';
 
 export interface Discovery {
   /** A real path. */
@@ -14,6 +14,8 @@ export interface Discovery {
   foundIn: string;
   /** The work tree, unless the config or the environment says otherwise. */
   impliedWorkTree: string | undefined;
+  /** The gitfile that led to `gitDir`, if one did. */
+  link?: string;
 }
 
 /** The real path of the folder in which to start. A gitfile stands for the folder that holds it. */
@@ -29,12 +31,19 @@ export function discover(start: string, env: Environment): Discovery {
   return env.GIT_DIR === undefined ? searchUpwards(start, env) : checkNamed(env.GIT_DIR, start, env);
 }
 
+/** Finds `gitDir` again where an earlier search ended. A repository around it is no substitute. */
+export function rediscover(foundIn: string, gitDir: string, env: Environment): Discovery {
+  const found = env.GIT_DIR === undefined ? lookIn(foundIn, foundIn, env) : discover(foundIn, env);
+  if (found?.gitDir === gitDir) return found;
+  throw noLongerThere(gitDir);
+}
+
 function checkNamed(named: string, start: string, env: Environment): Discovery {
   const impliedWorkTree = envBool(env, 'GIT_IMPLICIT_WORK_TREE') === false ? undefined : start;
   const path = pathFrom(start, named);
   if (statIfPresent(path)?.isFile()) {
     const gitDir = followGitfile(path, named, start, env);
-    return { gitDir, spelling: gitDir, foundIn: start, impliedWorkTree };
+    return { gitDir, spelling: gitDir, foundIn: start, impliedWorkTree, link: path };
   }
   if (named === '' || !isGitDirectory(path, start, env)) {
     throw notARepository(`not a git repository: '${named}'`, path);
@@ -68,7 +77,7 @@ function lookIn(dir: string, start: string, env: Environment): Discovery | undef
   const stats = statIfPresent(dotGit);
   if (stats?.isFile()) {
     const gitDir = followGitfile(dotGit, dotGit, start, env);
-    return { gitDir, spelling: gitDir, foundIn: dir, impliedWorkTree: dir };
+    return { gitDir, spelling: gitDir, foundIn: dir, impliedWorkTree: dir, link: dotGit };
   }
   if (stats && !stats.isDirectory()) throw notARepository(`not a regular file: '${dotGit}'`, dotGit);
   if (stats && isGitDirectory(dotGit, start, env)) {
@@ -85,7 +94,7 @@ function nearestCeiling(start: string, list: string | undefined): string | undef
   for (const entry of list?.split(delimiter) ?? []) {
     if (entry === '') resolveLinks = false;
     if (!isAbsolute(entry)) continue;
-    const ceiling = resolveLinks ? realPath(entry) : withoutLastSeparator(entry);
+    const ceiling = resolveLinks ? realPathIfAllowed(entry) : withoutLastSeparator(entry);
     if (ceiling && pathBelow(ceiling, start) && ceiling.length > (nearest?.length ?? 0)) nearest = ceiling;
   }
   return nearest;

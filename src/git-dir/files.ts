@@ -90,7 +90,7 @@ export function readStart(path: FilePath, length: number): string | undefined {
  * Whether any later change must alter the file's times. Within one tick of the file system's clock,
  * git can replace a ref twice and leave the same inode, size and times.
  */
-function isSettled(stats: Stats): boolean {
+export function isSettled(stats: Stats): boolean {
   return Math.abs(Date.now() - stats.ctimeMs) > clockTick(stats);
 }
 

@@ -18,6 +18,10 @@ export function notARepository(message: string, file?: string): PacklensError {
   return new PacklensError('NOT_A_REPOSITORY', message, { file });
 }
 
+export function noLongerThere(gitDir: string): PacklensError {
+  return notARepository(`the repository at '${gitDir}', or its work tree, was moved or removed`, gitDir);
+}
+
 function pointedPath(text: string): string {
   let end = text.length;
   while (text[end - 1] === '\n' || text[end - 1] === '\r') end--;

@@ -3,7 +3,7 @@ import { basename, isAbsolute } from 'node:path';
 import { PacklensError } from '../errors';
 import { toByteString } from '../byte-string';
 import type { Warn } from './config/entry';
-import { discover } from './discovery';
+import { discover, rediscover } from './discovery';
 import type { Discovery } from './discovery';
 import type { Environment } from './environment';
 import { applyWorktreeConfig, parseRefFormat, readFormat } from './format';
@@ -11,6 +11,7 @@ import type { RefFormat, RepositoryFormat } from './format';
 import { notARepository, readCommonDir } from './git-directory';
 import { pathBelow, pathFrom, realPath, realPathOfNew } from './paths';
 import type { RefLocation } from './refs/ref-store';
+import type { WatchList } from './watch-list';
 
 /** All paths are absolute. */
 export interface Layout {
@@ -36,12 +37,16 @@ export interface Location {
   refs: RefLocation;
   /** `gitDir` with its symbolic links unresolved, perhaps relative to `currentDir`. */
   spelling: string;
+  /** The folder in which the search ended. */
+  foundIn: string;
 }
 
-/** `--git-dir`, `--work-tree` and `--bare` */
-interface LocationOptions {
+export interface LocationOptions {
+  /** `--git-dir`, relative to the start folder. */
   gitDir?: string;
+  /** `--work-tree`, relative to the start folder. */
   workTree?: string;
+  /** `--bare` */
   bare?: boolean;
 }
 
@@ -58,16 +63,34 @@ function withOptions(
   }) as Environment;
 }
 
-export function locate(start: string, givenEnv: Environment, options: LocationOptions, warn: Warn): Location {
+/** Adds the files that decide the answer to `watched`. With `earlier`, it must find that repository again. */
+export function locate(
+  start: string,
+  givenEnv: Environment,
+  options: LocationOptions,
+  warn: Warn,
+  watched: WatchList,
+  earlier?: Location,
+): Location {
   const env = withOptions(givenEnv, options, start);
-  const found = discover(start, env);
-  const { gitDir } = found;
+  const found = earlier ? rediscover(earlier.foundIn, earlier.layout.gitDir, env) : discover(start, env);
+  const { gitDir, foundIn } = found;
   const linkedTo = readCommonDir(gitDir);
   const sharedDir = env.GIT_COMMON_DIR === undefined ? linkedTo : pathFrom(start, env.GIT_COMMON_DIR);
 
+  // Each folder that can be moved or removed by itself has a file on the list.
+  const configFile = pathFrom(sharedDir ?? gitDir, 'config');
+  if (!watched.addFile(configFile)) watched.addFile(pathFrom(gitDir, 'HEAD'));
+  if (linkedTo !== undefined) watched.addFile(pathFrom(gitDir, 'commondir'));
+  if (found.link !== undefined) watched.addFile(found.link);
+
   const shownConfig = `${env.GIT_COMMON_DIR ?? linkedTo ?? found.spelling}/config`;
-  const format = readFormat(pathFrom(sharedDir ?? gitDir, 'config'), shownConfig, warn);
-  if (format.worktreeConfig) applyWorktreeConfig(format, pathFrom(gitDir, 'config.worktree'), warn);
+  const format = readFormat(configFile, shownConfig, warn);
+  if (format.worktreeConfig) {
+    const ownFile = pathFrom(gitDir, 'config.worktree');
+    watched.addFile(ownFile);
+    applyWorktreeConfig(format, ownFile, warn);
+  }
   // The shared config describes the main worktree, not a linked one.
   if (options.bare || (sharedDir !== undefined && !format.worktreeConfig)) {
     format.bare = options.bare;
@@ -78,7 +101,9 @@ export function locate(start: string, givenEnv: Environment, options: LocationOp
   const prefix = workTree === undefined ? undefined : pathBelow(workTree, start);
   const currentDir = workTree !== undefined && prefix !== undefined ? workTree : start;
   const named = (path: string | undefined): string | undefined => path && pathFrom(currentDir, path);
-  const commonDir = named(env.GIT_COMMON_DIR) ?? linkedTo ?? gitDir;
+  const namedCommonDir = named(env.GIT_COMMON_DIR);
+  const commonDir =
+    namedCommonDir === undefined ? (linkedTo ?? gitDir) : (realPath(namedCommonDir) ?? namedCommonDir);
   const layout = {
     gitDir,
     commonDir,
@@ -90,7 +115,7 @@ export function locate(start: string, givenEnv: Environment, options: LocationOp
     currentDir,
   };
   const refs = locateRefs(refFormatOf(env) ?? format.refFormat, gitDir, linkedTo);
-  return { layout, format, refs, spelling: currentDir === found.foundIn ? found.spelling : gitDir };
+  return { layout, format, refs, foundIn, spelling: currentDir === foundIn ? found.spelling : gitDir };
 }
 
 function findWorkTree(

@@ -1,7 +1,7 @@
 // Paths as git treats them. `..` is never folded away by text, since a symbolic link may precede it.
 import { realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
-import { unlessAbsent } from './files';
+import { isDenied, unlessAbsent } from './files';
 
 /** `path` as a process whose current folder is `base` would find it. */
 export function pathFrom(base: string, path: string): string {
@@ -11,6 +11,16 @@ export function pathFrom(base: string, path: string): string {
 
 export function realPath(path: string): string | undefined {
   return unlessAbsent(path, () => realpathSync.native(path));
+}
+
+/** Like `realPath`, for a folder outside the repository, which the process may be forbidden to look at. */
+export function realPathIfAllowed(path: string): string | undefined {
+  try {
+    return realPath(path);
+  } catch (error) {
+    if (isDenied(error)) return undefined;
+    throw error;
+  }
 }
 
 /** Like `realPath`, but the last component need not exist. */

@@ -5,10 +5,14 @@ import type { InternalStore } from '../store/internal';
 import type { GitObject, ObjectInfo } from '../store/types';
 import { fromByteString } from '../byte-string';
 import type { Warn } from './config/entry';
+import { BEYOND_BOUNDARY, type Grafts } from './grafts';
 import type { RefStore } from './refs/ref-store';
 
 /** git looks up at most this many ids in a row, the last of which must not be replaced. */
 const MAX_REPLACE_DEPTH = 5;
+
+/** By stored id, the object that a tag names or the tree of a commit. `peel` keeps it, from view to view. */
+export type Links = Map<string, { type: 'tag' | 'commit'; next: string }>;
 
 /** The store as seen through replace refs. Like git, it reads them when first needed and keeps them. */
 export class ReplacedObjects {
@@ -19,6 +23,8 @@ export class ReplacedObjects {
     private readonly store: InternalStore,
     private readonly refs: RefStore,
     private readonly base: string | undefined,
+    private readonly grafts: Grafts,
+    readonly links: Links,
     private readonly warn: Warn,
   ) {}
 
@@ -39,6 +45,10 @@ export class ReplacedObjects {
     throw new PacklensError('LIMIT_EXCEEDED', `replace depth too high for object ${id}`, { id });
   }
 
+  has(id: string): boolean {
+    return this.store.has(this.replace(id));
+  }
+
   tryInfo(id: string): ObjectInfo | undefined {
     return this.store.tryInfo(this.replace(id));
   }
@@ -55,13 +65,12 @@ export class ReplacedObjects {
   /** The error for an `id` that could not be read. It tells a missing replacement from a missing object. */
   notFound(id: string): PacklensError {
     const replacement = this.replace(id);
-    if (replacement === id) return this.store.notFound(id);
-    return new PacklensError('NOT_FOUND', `replacement ${replacement} not found for ${id}`, { id });
-  }
-
-  /** Makes the next use read the replace refs again. */
-  refresh(): void {
-    this.loaded = undefined;
+    if (replacement !== id) {
+      return new PacklensError('NOT_FOUND', `replacement ${replacement} not found for ${id}`, { id });
+    }
+    const error = this.store.notFound(id);
+    if (!this.grafts.isShallowClone) return error;
+    return new PacklensError(error.code, `${error.message}; ${BEYOND_BOUNDARY}`, { id });
   }
 
   private get replacements(): Map<string, string> {

@@ -1,6 +1,7 @@
 // What the calls of one `Repository` share, and users do not see.
-import { PacklensError } from '../errors';
+import { orNothing, PacklensError } from '../errors';
 import type { RepositoryContext } from '../git-dir/context';
+import type { Layout } from '../git-dir/layout';
 import { History } from '../history/history';
 import { NameResolver } from '../revision/resolver';
 import type { TreeCache } from '../trees/tree-cache';
@@ -11,30 +12,42 @@ import { Revisions } from './revision-arguments';
 
 export class OpenRepository {
   readonly revisions: Revisions;
-  readonly trees: TreeCache;
-  readonly history: History;
+  private readonly names: NameResolver;
+  private historyInUse: History | undefined;
   private closed = false;
 
   constructor(readonly context: RepositoryContext) {
-    const names = new NameResolver(context);
-    this.revisions = new Revisions(context, names);
-    this.trees = names.trees;
-    this.history = new History(context, names.trees);
+    this.names = new NameResolver(context);
+    this.revisions = new Revisions(context, this.names);
+  }
+
+  /** For properties, which a logger may read at any time: once the repository is closed or gone, the last known. */
+  get layout(): Layout {
+    if (!this.closed) orNothing(() => this.context.refresh());
+    return this.context.layout;
+  }
+
+  get trees(): TreeCache {
+    return this.names.trees;
+  }
+
+  get history(): History {
+    return (this.historyInUse ??= new History(this.context, this.trees));
   }
 
   close(): void {
     if (this.closed) return;
     this.closed = true;
-    this.trees.clear();
-    this.history.clear();
+    this.names.treesInUse?.clear();
+    this.historyInUse?.clear();
     this.context.close();
   }
 
   /** Each call sees the repository as a git process started now would. */
-  begin(): void {
+  begin(): RepositoryContext {
     this.checkOpen();
-    this.context.objects.refresh();
-    this.context.grafts.refresh();
+    this.context.refresh();
+    return this.context;
   }
 
   /** The place in the tree of any path that a user may pass. */

@@ -1,47 +1,66 @@
 // The `Repository` object: checks what users pass, and hands each call to the part that does the work.
-import { PacklensError } from '../errors';
 import { parseCommit } from '../objects/commit';
 import { parseTag } from '../objects/tag';
 import { parseTree } from '../objects/tree';
 import type { Commit, Tag, TreeEntry } from '../objects/types';
 import { PublicStore } from '../store/public-store';
+import { checkInteger } from '../store/settings';
 import type { ObjectStore } from '../store/types';
-import { expect, expectFlag, expectOptions, isObject } from '../expect';
-import { fromByteString, toByteString } from '../byte-string';
-import { openContext } from '../git-dir/context';
-import { borrowAs, readAs } from '../git-dir/read-object';
-import { quoteRevision, wrongType } from './revision-arguments';
-import { findPath } from '../trees/find-path';
-import { joinPath, lostBytes } from '../trees/tree-path';
-import { walkTree } from '../trees/walk-tree';
+import { expectOptions, warnOfUnknownOptions } from '../expect';
+import { withSlashes } from '../git-dir/paths';
+import { borrowAs } from '../git-dir/read-object';
+import { shortId } from '../revision/abbreviate';
 import type { Revision } from '../revision/types';
 import type { RepositoryPath, WalkEntry, WalkOptions } from '../trees/types';
+import { listRemotes, publicConfig } from './config-calls';
 import { HistoryCalls } from './history-calls';
-import { OpenRepository } from './open-repository';
+import type { OpenRepository } from './open-repository';
+import { listRefs, readHead } from './ref-calls';
+import { wrongType } from './revision-arguments';
+import { readFileAt, walkTreeAt } from './tree-calls';
 import type * as api from './types';
 
-/** Opens the repository that holds `path`: any folder of a work tree, or a git directory. */
-export function openRepository(path: string = '.', options: api.RepositoryOptions = {}): api.Repository {
-  expect(typeof path === 'string', 'the path as a string', path);
-  expectOptions(options);
-  const { backend, verify, cacheBytes, maxDeltaDepth, maxObjectSize, threads, env, replaceRefs } = options;
-  expect(env === undefined || isObject(env), 'env as an object, such as process.env', env);
-  expectFlag('replaceRefs', replaceRefs);
-  const known = { backend, verify, cacheBytes, maxDeltaDepth, maxObjectSize, threads, env, replaceRefs };
-  return new Repository(new OpenRepository(openContext(path, known)));
-}
-
-class Repository extends HistoryCalls implements api.Repository {
+export class Repository extends HistoryCalls implements api.Repository {
   readonly #open: OpenRepository;
   #objects: ObjectStore | undefined;
+  #config: api.RepositoryConfig | undefined;
 
   constructor(open: OpenRepository) {
     super(open);
     this.#open = open;
   }
 
+  get workTree(): string | undefined {
+    const { workTree } = this.#open.layout;
+    return workTree && withSlashes(workTree);
+  }
+
+  get gitDir(): string {
+    return withSlashes(this.#open.layout.gitDir);
+  }
+
+  get commonDir(): string {
+    return withSlashes(this.#open.layout.commonDir);
+  }
+
+  get config(): api.RepositoryConfig {
+    return (this.#config ??= publicConfig(this.#open));
+  }
+
   get objects(): ObjectStore {
     return (this.#objects ??= new PublicStore(this.#open.context.store));
+  }
+
+  head(): api.Head {
+    return readHead(this.#open.begin());
+  }
+
+  isShallow(): boolean {
+    return this.#open.begin().grafts.isShallowClone;
+  }
+
+  remotes(): api.Remote[] {
+    return listRemotes(this.#open.begin().config);
   }
 
   resolve(revision: Revision): string {
@@ -49,17 +68,15 @@ class Repository extends HistoryCalls implements api.Repository {
     return this.#open.revisions.resolve(revision);
   }
 
-  readFile(revision: Revision, path: RepositoryPath): Buffer {
-    this.#open.begin();
-    const bytes = joinPath(this.#open.path(path));
-    const item = findPath(this.#open.trees, this.#open.revisions.peeled(revision, 'tree'), bytes);
-    if (item?.type === 'blob') return readAs(this.#open.context, item.id, 'blob');
+  shortId(revision: Revision, options: api.ShortIdOptions = {}): string {
+    expectOptions(options);
+    warnOfUnknownOptions('shortId', options, ['length']);
+    if (options.length !== undefined) checkInteger('length', options.length, 0);
+    return shortId(this.#open.context, this.resolve(revision), options.length);
+  }
 
-    const what = `path '${fromByteString(bytes)}'`;
-    if (!item) throw new PacklensError('NOT_FOUND', `${what} does not exist in ${quoteRevision(revision)}`);
-    const kind = item.type === 'tree' ? 'a folder' : 'a submodule';
-    const reason = `${what} in ${quoteRevision(revision)} is ${kind}, not a file`;
-    throw new PacklensError('WRONG_TYPE', reason, { id: item.id });
+  readFile(revision: Revision, path: RepositoryPath): Buffer {
+    return readFileAt(this.#open, revision, path);
   }
 
   readCommit(revision: Revision): Commit {
@@ -81,23 +98,12 @@ class Repository extends HistoryCalls implements api.Repository {
     return parseTag(id, borrowAs(this.#open.context, id, 'tag'));
   }
 
-  refs(prefix: string = 'refs/'): api.Ref[] {
-    this.#open.begin();
-    expect(typeof prefix === 'string', 'the prefix as a string', prefix);
-    return this.#open.context.refs.list(toByteString(prefix)).map(({ name: bytes, id }) => {
-      const name = fromByteString(bytes);
-      const rawName = lostBytes(bytes, name);
-      return rawName ? { name, id, rawName } : { name, id };
-    });
+  refs<Entry>(prefix: string = 'refs/', options: api.RefsOptions = {}): Entry[] {
+    return listRefs(this.#open, prefix, options) as Entry[];
   }
 
   walkTree(revision: Revision, options: WalkOptions = {}): IterableIterator<WalkEntry> {
-    this.#open.begin();
-    expectOptions(options);
-    const { prefix = '', skip } = options;
-    expect(skip === undefined || typeof skip === 'function', 'skip as a function', skip);
-    const root = this.#open.revisions.peeled(revision, 'tree');
-    return this.#open.whileOpen(walkTree(this.#open.trees, root, this.#open.path(prefix), skip));
+    return walkTreeAt(this.#open, revision, options);
   }
 
   close(): void {

@@ -20,6 +20,7 @@ export function commandScope(sources: Sources, options: LookupOptions): CommandS
     ...sources,
     options,
     reports: 0,
+    isLibrary: false,
     warnsOfAmbiguity: true,
     warnsOfFullIds: options.mode === 'single',
     charset: /\.utf-?8/i.test(LC_ALL || LC_CTYPE || LANG || '') ? 'utf8' : 'bytes',
@@ -35,14 +36,17 @@ interface LibraryScope extends Scope {
   cause: PacklensError | undefined;
 }
 
-export function libraryScope(sources: Sources): LibraryScope {
+export function libraryScope({ context, trees, storedParents }: Sources): LibraryScope {
   const scope: LibraryScope = {
-    ...sources,
+    context,
+    trees,
+    storedParents,
     cause: undefined,
+    isLibrary: true,
     warnsOfAmbiguity: false,
     warnsOfFullIds: false,
     charset: 'utf8',
-    warn: (message) => sources.context.warn(`warning: ${fromByteString(message)}`),
+    warn: (message) => context.warn(`warning: ${fromByteString(message)}`),
     error: (code, message, hints = '') =>
       scope.blame(new PacklensError(code, fromByteString(`${message}\n${hints}`.slice(0, -1)))),
     blame: (cause) => void (scope.cause ??= cause),

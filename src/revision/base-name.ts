@@ -2,9 +2,10 @@
 import { isHex } from '../object-id';
 import type { RepositoryContext } from '../git-dir/context';
 import { isValidRefName } from '../git-dir/refs/ref-name';
+import { blameUnborn } from './notes';
 import { matchReflogs, matchRefs, shortenRef } from './ref/rules';
 import { earlierValue, priorCheckout } from './ref/reflog';
-import type { Outcome, Scope } from './scope';
+import { Failure, type Outcome, type Scope } from './scope';
 import { type Hint, resolveShortId, uniqueShortId } from './short-id';
 import { BRANCHES, branchNamed, pushTargetOf, upstreamOf } from './ref/tracking';
 
@@ -20,9 +21,10 @@ export function resolveBaseName(scope: Scope, name: string, hint: Hint | undefin
     }
     return name.toLowerCase();
   }
-  return (
-    resolveRef(scope, name) ?? resolveDescription(scope.context, name) ?? resolveShortId(scope, name, hint)
-  );
+  const outcome =
+    resolveRef(scope, name) ?? resolveDescription(scope.context, name) ?? resolveShortId(scope, name, hint);
+  if (outcome === Failure.Missing && scope.isLibrary) blameUnborn(scope, name);
+  return outcome;
 }
 
 export function isFullId(context: RepositoryContext, text: string): boolean {

@@ -21,7 +21,7 @@ export function parentsOf(scope: Scope, id: string): readonly string[] | undefin
   const { context, storedParents } = scope;
   const key = context.objects.replace(id);
   let parents = storedParents.get(key);
-  if (!parents) {
+  if (!parents || (scope.isLibrary && !context.store.has(key))) {
     parents = readCommit(scope, id)?.links.parents;
     if (!parents) return undefined;
     if (storedParents.size === MAX_REMEMBERED) storedParents.clear();

@@ -6,6 +6,7 @@ import { tagTarget } from '../objects/tag';
 import type { ReplacedObjects } from '../git-dir/replace-refs';
 
 const MAX_TAG_DEPTH = 10_000;
+const MAX_LINKS = 64;
 
 /** Where peeling stopped. */
 export interface Peeled {
@@ -16,18 +17,22 @@ export interface Peeled {
   fault?: PacklensError;
 }
 
-/** Peels `start` as far as `wanted`, or without `wanted` to the first object that is no tag. */
-export function peel(objects: ReplacedObjects, start: string, wanted?: ObjectType): Peeled {
+/** Peels `start` as far as `wanted`, or without `wanted` to the first object that is no tag. Each id on the way joins `seen`. */
+export function peel(
+  objects: ReplacedObjects,
+  start: string,
+  wanted?: ObjectType,
+  seen: Set<string> = new Set(),
+): Peeled {
   let id = start;
   // Replace refs can bend a chain of tags into a circle.
-  for (const seen = new Set<string>(); !seen.has(id) && seen.size <= MAX_TAG_DEPTH;) {
+  while (!seen.has(id) && seen.size <= MAX_TAG_DEPTH) {
     seen.add(id);
-    const type = objects.tryInfo(id)?.type;
+    const known = objects.links.get(objects.replace(id));
+    const type = known && objects.has(id) ? known.type : objects.tryInfo(id)?.type;
     const leadsOn = type === 'tag' || (type === 'commit' && wanted !== undefined);
     if (type === wanted || !leadsOn) return { id, type };
-    const data = objects.tryBorrow(id)?.data;
-    if (!data) return { id, type: undefined };
-    const next = orFault(() => (type === 'tag' ? tagTarget(id, data).object : commitTree(id, data)));
+    const next = known?.next ?? readLink(objects, id, type);
     if (typeof next !== 'string') return { id, type: undefined, fault: next };
     id = next;
   }
@@ -36,12 +41,27 @@ export function peel(objects: ReplacedObjects, start: string, wanted?: ObjectTyp
   });
 }
 
+/** Remembers the answer, since a loop over a commit's files peels it once for each. */
+function readLink(
+  objects: ReplacedObjects,
+  id: string,
+  type: 'tag' | 'commit',
+): string | PacklensError | undefined {
+  const data = objects.tryBorrow(id)?.data;
+  const next = data && orFault(() => (type === 'tag' ? tagTarget(id, data).object : commitTree(id, data)));
+  if (typeof next === 'string') {
+    if (objects.links.size === MAX_LINKS) objects.links.clear();
+    objects.links.set(objects.replace(id), { type, next });
+  }
+  return next;
+}
+
 /** Runs a parser. To git a malformed commit or tag only makes a name fail, unlike damage to its storage. */
 export function orFault<T>(parse: () => T): T | PacklensError {
   try {
     return parse();
   } catch (error) {
-    if (error instanceof PacklensError) return error;
+    if (error instanceof PacklensError && error.code !== 'IO') return error;
     throw error;
   }
 }

@@ -8,6 +8,7 @@ import { TreeCache } from '../trees/tree-cache';
 import { type CommandScope, commandScope, libraryScope } from './audiences';
 import type { Lookup, LookupOptions, NotFound } from './lookup';
 import { allTips, searchMessages } from './message-search';
+import { shallowNote, submoduleNote } from './notes';
 import { peelInScope, resolveRevision } from './operators';
 import { fromTop, pathColon, whyNotInIndex, whyNotInTree } from './path/path-syntax';
 import { peel } from './peel';
@@ -22,17 +23,20 @@ const MISSING: NotFound = { kind: 'missing', diagnostic: undefined };
 const AMBIGUOUS: NotFound = { kind: 'ambiguous', diagnostic: undefined };
 
 export class NameResolver {
-  readonly trees: TreeCache;
+  /** `undefined` until `trees` is first asked for. */
+  treesInUse: TreeCache | undefined;
   private readonly sources: Sources;
-  private readonly index: StagedEntries;
+  private index: StagedEntries | undefined;
   /** In a batch, the tree that each revision in front of a `:path` stands for. */
   private readonly roots = new Map<string, string>();
   private command: CommandScope | undefined;
 
   constructor(private readonly context: RepositoryContext) {
-    this.trees = new TreeCache(context);
-    this.sources = { context, trees: this.trees, storedParents: new Map() };
-    this.index = new StagedEntries(context, this.trees);
+    this.sources = { context, trees: () => this.trees, storedParents: new Map() };
+  }
+
+  get trees(): TreeCache {
+    return (this.treesInUse ??= new TreeCache(this.context));
   }
 
   /** Answers as `git cat-file` does, and throws where that dies even in a batch. */
@@ -51,14 +55,18 @@ export class NameResolver {
     const result = this.find(scope, name, want && (want === 'commit' ? 'committish' : 'treeish'), undefined);
     if (result.kind === 'found') return result.id;
     throw (
-      scope.cause ?? fatal('NOT_FOUND', (result as NotFound).diagnostic ?? `Not a valid object name ${name}`)
+      scope.cause ??
+      fatal(
+        'NOT_FOUND',
+        (result as NotFound).diagnostic ?? `Not a valid object name ${name}${shallowNote(this.context)}`,
+      )
     );
   }
 
   /** Forgets what refs and the index held. A batch calls this whenever new input has arrived. */
   refresh(): void {
     if (this.roots.size > 0) this.roots.clear();
-    this.index.refresh();
+    this.index?.refresh();
   }
 
   /** The object of `type` that `id` leads to through tags and a commit's tree, if there is one. */
@@ -105,8 +113,11 @@ export class NameResolver {
     if (root === undefined) {
       const reports = this.command?.reports;
       const outcome = resolveRevision(scope, revision, 'treeish');
-      if (typeof outcome !== 'string')
-        return { kind: 'missing', diagnostic: `invalid object name '${revision}'.` };
+      if (typeof outcome !== 'string') {
+        const diagnostic = `invalid object name '${revision}'`;
+        const reason = scope.isLibrary ? shallowNote(this.context) : '';
+        return { kind: 'missing', diagnostic: diagnostic + (reason || '.') };
+      }
       const { id, type } = peelInScope(scope, outcome, 'tree');
       if (type === 'tree') root = id;
       // git repeats a revision's warnings for each line, so one that has any is not remembered.
@@ -119,6 +130,10 @@ export class NameResolver {
     const result =
       root === undefined ? undefined : (options?.followSymlinks ? followPath : entryAt)(scope, root, path);
     if (result || options?.mode === 'batch') return result ?? MISSING;
+    if (scope.isLibrary && root !== undefined) {
+      const note = submoduleNote(path, (folder) => findPath(this.trees, root, folder)?.mode);
+      return { kind: 'missing', diagnostic: `${whyNotInTree(undefined, revision, path)}${note}` };
+    }
     return { kind: 'missing', diagnostic: whyNotInTree(this.diskFor(options), revision, path) };
   }
 
@@ -126,7 +141,8 @@ export class NameResolver {
     const staged = /^:[0-3]:/.test(name);
     const stage = staged ? Number(name[1]) : 0;
     const path = fromTop(this.context.layout, name.slice(staged ? 3 : 1));
-    const entries = unlessUnreadable(scope, () => this.index.entries(path)) ?? [];
+    const index = (this.index ??= new StagedEntries(this.context, scope.trees));
+    const entries = unlessUnreadable(scope, () => index.entries(path)) ?? [];
     const entry = entries.find((candidate) => candidate.stage === stage);
     if (entry) return { kind: 'found', id: entry.id, mode: entry.mode, path };
     if (options?.mode === 'batch' || name === ':' || name[1] === '/') return MISSING;
@@ -134,7 +150,8 @@ export class NameResolver {
       entries.length > 0
         ? `path '${path}' is in the index, but not at stage ${stage}\nhint: Did you mean ':${entries[0].stage}:${path}'?`
         : whyNotInIndex(this.diskFor(options), path);
-    return { kind: 'missing', diagnostic };
+    const note = scope.isLibrary ? submoduleNote(path, (folder) => index.entries(folder).at(0)?.mode) : '';
+    return { kind: 'missing', diagnostic: diagnostic && diagnostic + note };
   }
 
   /** Only the command looks at the work tree to word a diagnostic. */
@@ -144,6 +161,6 @@ export class NameResolver {
 }
 
 function entryAt(scope: Scope, root: string, path: string): Lookup | undefined {
-  const entry = unlessUnreadable(scope, () => findPath(scope.trees, root, path));
+  const entry = unlessUnreadable(scope, () => findPath(scope.trees(), root, path));
   return entry && { kind: 'found', id: entry.id, mode: path === '' ? undefined : entry.mode, path };
 }

@@ -8,7 +8,8 @@ import type { Charset } from './regex/program';
 /** What lasts from one name to the next. */
 export interface Sources {
   readonly context: RepositoryContext;
-  readonly trees: TreeCache;
+  /** Makes the cache on first use. */
+  trees(): TreeCache;
   /** By stored id, so that `HEAD~1`, `HEAD~2` and so on do not each read the whole line again. */
   readonly storedParents: Map<string, readonly string[]>;
 }
@@ -18,6 +19,11 @@ export interface Scope extends Sources {
   readonly warnsOfAmbiguity: boolean;
   /** The same for a full id, which a ref may be named after. */
   readonly warnsOfFullIds: boolean;
+  /**
+   * Whether this is one call of a long-lived library, not a line for a git process: it then says more than
+   * git of why a name fails, and checks that what it remembers is still stored.
+   */
+  readonly isLibrary: boolean;
   readonly charset: Charset;
   /** Both take byte strings with no prefix. `hints` is whole lines, to show as they are. */
   warn(message: string): void;

@@ -1,7 +1,7 @@
 // Paths and names at the edge of the API: strings or bytes outside, byte strings inside.
 import { isUtf8 } from 'node:buffer';
 import { PacklensError } from '../errors';
-import { misuse } from '../expect';
+import { isBytes, misuse } from '../expect';
 import { fromByteString, toByteString } from '../byte-string';
 import type { TreePath } from './types';
 
@@ -16,7 +16,7 @@ export interface Pathspec {
 export function parsePath(path: TreePath): Pathspec {
   let bytes: string;
   if (typeof path === 'string') bytes = toByteString(path);
-  else if (path instanceof Uint8Array) bytes = Buffer.from(path).toString('latin1');
+  else if (isBytes(path)) bytes = Buffer.from(path).toString('latin1');
   else throw misuse('a path as a string or a Uint8Array', path);
 
   if (bytes.startsWith('/')) throw invalidPath(bytes, 'is absolute; give it from the root of the tree');

@@ -32,7 +32,7 @@ test('a shallow clone ends at its boundary, in every worktree, until it is deepe
   expect(expectSameParents(join(dir, 'side'))).toBe(2);
 
   git(dir, ['fetch', '-q', '--unshallow']);
-  context.grafts.refresh();
+  context.refresh();
   expect([context.grafts.isEmpty, context.store.has(ids[1])]).toEqual([true, true]);
 });
 

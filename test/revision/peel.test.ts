@@ -6,6 +6,9 @@ const idOf = (n) => String(n).padStart(40, '0');
 
 /** Object 0 is a blob, and each other is a tag of the one before. */
 const chain = {
+  links: new Map(),
+  replace: (id) => id,
+  has: () => true,
   tryInfo: (id) => ({ type: Number(id) === 0 ? 'blob' : 'tag' }),
   tryBorrow: (id) => ({
     data: Buffer.from(tagText(idOf(Number(id) - 1), Number(id) === 1 ? 'blob' : 'tag', 't')),

@@ -5,7 +5,7 @@ import { fileError } from '../../errors';
 const TOTAL = 128 * 2 ** 20;
 
 /** In rough bytes of memory, or the equivalent in time. They allow some 500,000 entries or 1,000 files. */
-export const Cost = { entry: 200, file: 128 * 2 ** 10 } as const;
+export const Cost = { entry: 200, watch: 16 * 2 ** 10, file: 112 * 2 ** 10 } as const;
 
 export const MAX_CONFIG_BYTES: number = 16 * 2 ** 20;
 

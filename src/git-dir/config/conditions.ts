@@ -1,7 +1,7 @@
 // The conditions of `[includeIf "<kind>:<pattern>"]`. An unknown kind is false.
 import { dirname, isAbsolute } from 'node:path';
 import { fromByteString, toByteString } from '../../byte-string';
-import { realPath, withSlashes } from '../paths';
+import { realPath, realPathIfAllowed, withSlashes } from '../paths';
 import type { ConfigEntry, Warn } from './entry';
 import { expandPath } from './values';
 import { wildmatch } from './wildmatch';
@@ -61,7 +61,7 @@ function pathGlob(
   home: string | undefined,
   warn: Warn,
 ): string | undefined {
-  const realHome = home && withSlashes(realPath(home) ?? home);
+  const realHome = home && withSlashes(realPathIfAllowed(home) ?? home);
   let glob = expandPath(written, realHome) ?? written;
   if (glob.startsWith('./')) {
     if (origin === undefined) {

@@ -10,7 +10,7 @@ export function canonicalKey(key: string): string {
   return key.slice(0, start).toLowerCase() + key.slice(start, end) + key.slice(end).toLowerCase();
 }
 
-/** Every level of the config, as it stood at opening. Keys and values are byte strings. The last entry wins. */
+/** Every level of the config, as it stood at one moment. Keys and values are byte strings. The last entry wins. */
 export class Config {
   private byKey: Map<string, ConfigEntry[]> | undefined;
 
@@ -48,7 +48,8 @@ export class Config {
     return path;
   }
 
-  private find(key: string): readonly ConfigEntry[] {
+  /** Every entry of `key`, the weakest first. */
+  find(key: string): readonly ConfigEntry[] {
     if (this.byKey === undefined) {
       this.byKey = new Map();
       for (const entry of this.entries) {

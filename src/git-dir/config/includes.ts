@@ -3,7 +3,8 @@ import { dirname, isAbsolute } from 'node:path';
 import { PacklensError } from '../../errors';
 import { fromByteString } from '../../byte-string';
 import { pathFrom } from '../paths';
-import { Budget } from './budget';
+import type { WatchList } from '../watch-list';
+import { Budget, Cost } from './budget';
 import { conditionHolds, REMOTE_URL_CONDITION } from './conditions';
 import type { IncludeFacts } from './conditions';
 import { badValue, rejectEntry } from './entry';
@@ -20,6 +21,7 @@ interface IncludeSettings extends IncludeFacts {
   /** False where the user's own files are not to be read: an include below `~/` is then skipped. */
   readsHome: boolean;
   warn: Warn;
+  watched: WatchList;
 }
 
 interface Pending {
@@ -80,8 +82,11 @@ function expand(
     } else if (!conditionHolds(condition, entry, settings, settings.warn)) continue;
 
     const file = includedPath(entry, settings);
-    const entries = file === undefined ? undefined : readConfigFile({ file }, budget);
-    if (file === undefined || entries === undefined) continue;
+    if (file === undefined) continue;
+    spend(Cost.watch);
+    settings.watched.addFile(file);
+    const entries = readConfigFile({ file }, budget);
+    if (entries === undefined) continue;
     if (depth === MAX_DEPTH) throw tooDeep(file, entry);
     for (const included of entries.reverse()) {
       stack.push({ entry: included, depth: depth + 1, byRemoteUrl: next.byRemoteUrl || asksForUrl });

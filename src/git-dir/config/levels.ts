@@ -1,10 +1,11 @@
 // The levels of the config, weakest first: system, user, repository, worktree, command line.
-import { PacklensError } from '../../errors';
-import { envBool } from '../environment';
+import { envBool, homeFolder } from '../environment';
 import type { Environment } from '../environment';
+import { isDenied } from '../files';
 import type { Location } from '../layout';
-import { pathFrom, realPath } from '../paths';
+import { pathFrom, realPathIfAllowed } from '../paths';
 import type { RefStore } from '../refs/ref-store';
+import type { WatchList } from '../watch-list';
 import { Config } from './config';
 import type { ConfigEntry, Warn } from './entry';
 import { withIncludes } from './includes';
@@ -12,64 +13,77 @@ import { parameterEntries } from './parameters';
 import type { ConfigPair } from './parameters';
 import { readConfigFile } from './parse';
 
-const SYSTEM_FILE = '/etc/gitconfig';
 const BRANCH_PREFIX = 'refs/heads/';
 
-/** Without `env`, only the repository's own files and `pairs` count. */
+/** Without `env`, only the repository's own files and `pairs` count. All that it reads joins `watched`. */
 export function loadConfig(
   { layout, format, spelling }: Location,
   refs: RefStore,
   env: Environment | undefined,
   pairs: readonly ConfigPair[],
   warn: Warn,
+  watched: WatchList,
 ): Config {
   const { gitDir, commonDir, currentDir, workTree } = layout;
+  const home = env && homeFolder(env);
   const entries = [
-    ...(env ? machineEntries(env, currentDir) : []),
-    ...entriesOf(pathFrom(commonDir, 'config')),
-    ...(format.worktreeConfig ? entriesOf(pathFrom(gitDir, 'config.worktree')) : []),
+    ...(env ? machineEntries(env, home, currentDir, watched) : []),
+    ...entriesOf(pathFrom(commonDir, 'config'), watched),
+    ...(format.worktreeConfig ? entriesOf(pathFrom(gitDir, 'config.worktree'), watched) : []),
     ...parameterEntries(env ?? {}, pairs, warn),
   ];
-  const home = env?.HOME;
   const gitDirs = (): string[] => {
-    const shellDir = env?.PWD && realPath(env.PWD) === currentDir ? env.PWD : currentDir;
+    const shellDir = env?.PWD && realPathIfAllowed(env.PWD) === currentDir ? env.PWD : currentDir;
     return [gitDir, pathFrom(shellDir, spelling)];
   };
-  const branch = (): string | undefined => {
-    const { state, name } = refs.lookup('HEAD');
-    return state !== 'broken' && name.startsWith(BRANCH_PREFIX)
-      ? name.slice(BRANCH_PREFIX.length)
-      : undefined;
-  };
-  const readsHome = env !== undefined;
-  return new Config(withIncludes(entries, { home, readsHome, workTree, gitDirs, branch, warn }), home);
+  let onBranch: { name: string | undefined } | undefined;
+  const branch = (): string | undefined =>
+    (onBranch ??= { name: watched.addFact(() => branchOf(refs)) }).name;
+  const settings = { home, readsHome: env !== undefined, workTree, gitDirs, branch, warn, watched };
+  return new Config(withIncludes(entries, settings), home);
 }
 
-function entriesOf(file: string): ConfigEntry[] {
+function branchOf(refs: RefStore): string | undefined {
+  const { state, name } = refs.lookup('HEAD');
+  return state !== 'broken' && name.startsWith(BRANCH_PREFIX) ? name.slice(BRANCH_PREFIX.length) : undefined;
+}
+
+function entriesOf(file: string, watched: WatchList): ConfigEntry[] {
+  watched.addFile(file);
   return readConfigFile({ file }) ?? [];
 }
 
-function machineEntries(env: Environment, currentDir: string): ConfigEntry[] {
-  const system = envBool(env, 'GIT_CONFIG_NOSYSTEM') ? '' : (env.GIT_CONFIG_SYSTEM ?? SYSTEM_FILE);
-  const entries = system ? entriesOf(pathFrom(currentDir, system)) : [];
-  return entries.concat(
-    userFiles(env).flatMap((file) => (file ? userEntries(pathFrom(currentDir, file)) : [])),
-  );
+function machineEntries(
+  env: Environment,
+  home: string | undefined,
+  currentDir: string,
+  watched: WatchList,
+): ConfigEntry[] {
+  const read = (file: string | undefined, isUsers: boolean): ConfigEntry[] => {
+    const path = file && pathFrom(currentDir, file);
+    // What `node --permission` closes stays closed for the life of the process.
+    if (!path || process.permission?.has('fs.read', path) === false) return [];
+    try {
+      return entriesOf(path, watched);
+    } catch (error) {
+      // A service often runs with the `HOME` of another user, so git passes over such files.
+      if (isUsers && isDenied(error)) return [];
+      throw error;
+    }
+  };
+  const system = envBool(env, 'GIT_CONFIG_NOSYSTEM') ? '' : (env.GIT_CONFIG_SYSTEM ?? systemFile(env));
+  return read(system, false).concat(userFiles(env, home).flatMap((file) => read(file, true)));
 }
 
-function userFiles({ GIT_CONFIG_GLOBAL, XDG_CONFIG_HOME, HOME }: Environment): (string | undefined)[] {
-  if (GIT_CONFIG_GLOBAL !== undefined) return [GIT_CONFIG_GLOBAL];
-  const configHome = XDG_CONFIG_HOME || (HOME && `${HOME}/.config`);
-  return [configHome && `${configHome}/git/config`, HOME && `${HOME}/.gitconfig`];
+/** Where git usually keeps it. packlens has no git to ask. */
+function systemFile(env: Environment): string | undefined {
+  if (process.platform !== 'win32') return '/etc/gitconfig';
+  const programs = env.ProgramFiles ?? env.PROGRAMFILES;
+  return programs && `${programs}/Git/etc/gitconfig`;
 }
 
-/** A service often runs with the `HOME` of another user, so git passes over files that it may not read. */
-function userEntries(file: string): ConfigEntry[] {
-  try {
-    return entriesOf(file);
-  } catch (error) {
-    if (error instanceof PacklensError && (error.cause as NodeJS.ErrnoException)?.code === 'EACCES')
-      return [];
-    throw error;
-  }
+function userFiles(env: Environment, home: string | undefined): (string | undefined)[] {
+  if (env.GIT_CONFIG_GLOBAL !== undefined) return [env.GIT_CONFIG_GLOBAL];
+  const configHome = env.XDG_CONFIG_HOME || (home && `${home}/.config`);
+  return [configHome && `${configHome}/git/config`, home && `${home}/.gitconfig`];
 }

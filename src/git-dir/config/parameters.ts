@@ -66,7 +66,8 @@ function unquote(word: string): string {
   return word.slice(1, -1).replace(/'\\(['!])'/g, '$1');
 }
 
-function faultInKey(key: string): string | undefined {
+/** Why git would refuse `key`, if it would. */
+export function faultInKey(key: string): string | undefined {
   const lastDot = key.lastIndexOf('.');
   if (key === '') return 'empty config key';
   if (lastDot <= 0) return `key does not contain a section: ${key}`;

@@ -6,6 +6,7 @@
 // Very old repositories have a symbolic link to `refs/...` in place of the second.
 import { Buffer } from 'node:buffer';
 import { readdirSync, readlinkSync } from 'node:fs';
+import { ioError, isAbsent } from '../../errors';
 import { isHex } from '../../object-id';
 import { fromByteString, toByteString } from '../../byte-string';
 import { lstatIfPresent, readStart, statIfPresent, unlessAbsent, WatchedFile } from '../files';
@@ -99,8 +100,10 @@ export class LooseRefs {
     let target = '';
     try {
       target = readlinkSync(path, 'latin1');
-    } catch {
-      // git has just replaced the link, with a file or with nothing.
+    } catch (error) {
+      // git may just have replaced the link, with a file or with nothing.
+      if (!isAbsent(error) && (error as NodeJS.ErrnoException).code !== 'EINVAL')
+        throw ioError(String(path), error);
     }
     return target.startsWith('refs/') && isValidRefName(target)
       ? { kind: 'symbolic', target }

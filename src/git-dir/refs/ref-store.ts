@@ -40,10 +40,11 @@ export class RefStore {
   private readonly homes = new Memo((name) => (isValidRefName(name) ? this.findHome(name) : undefined));
 
   constructor(
-    { format, commonDir, ownDir }: RefLocation,
+    private readonly location: RefLocation,
     hexLength: number,
     private readonly warn: Warn,
   ) {
+    const { format, commonDir, ownDir } = location;
     const open = (dir: FilePath): RefStorage =>
       format === 'files' ? new FilesStorage(dir, hexLength) : new ReftableStorage(dir, hexLength / 2);
     this.common = open(commonDir);
@@ -51,6 +52,11 @@ export class RefStore {
     this.otherWorktrees = new Memo((folder) => open(refPath(commonDir, folder)));
     this.pseudoRefs = new LooseRefs(ownDir, hexLength);
     this.nullId = '0'.repeat(hexLength);
+  }
+
+  isAt({ format, commonDir, ownDir }: RefLocation): boolean {
+    const { location } = this;
+    return format === location.format && commonDir === location.commonDir && ownDir === location.ownDir;
   }
 
   /** Follows a full name to its id. */

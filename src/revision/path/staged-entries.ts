@@ -16,7 +16,7 @@ export class StagedEntries {
 
   constructor(
     private readonly context: RepositoryContext,
-    private readonly trees: TreeCache,
+    private readonly trees: () => TreeCache,
   ) {
     this.watched = new WatchedFile(context.layout.indexFile, () => this.load());
   }
@@ -36,7 +36,7 @@ export class StagedEntries {
     for (let end = path.indexOf('/') + 1; end > 0; end = path.indexOf('/', end) + 1) {
       const folder = find(path.slice(0, end)).at(0);
       if (folder?.mode !== Mode.Tree) continue;
-      const item = findPath(this.trees, folder.id, path.slice(end));
+      const item = findPath(this.trees(), folder.id, path.slice(end));
       return item && item.mode !== Mode.Tree ? [{ id: item.id, mode: item.mode, stage: 0 }] : [];
     }
     return [];

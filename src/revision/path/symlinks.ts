@@ -22,7 +22,7 @@ export function followPath(scope: Scope, root: string, path: string): Lookup | u
     for (;;) {
       const folder = folders[folders.length - 1];
       // git finds nothing in an empty tree, not even the way out.
-      if (scope.trees.get(folder).data.length === 0 && rest !== '') return undefined;
+      if (scope.trees().get(folder).data.length === 0 && rest !== '') return undefined;
       rest = rest.replace(/^\/+/, '');
       if (rest === '') return { kind: 'found', id: folder, mode, path };
       const slash = rest.indexOf('/');
@@ -35,7 +35,7 @@ export function followPath(scope: Scope, root: string, path: string): Lookup | u
         continue;
       }
 
-      const entry = findPath(scope.trees, folder, name);
+      const entry = findPath(scope.trees(), folder, name);
       if (!entry || entry.mode === Mode.Gitlink) return undefined;
       mode = entry.mode;
       if (entry.mode === Mode.Symlink) {

@@ -26,7 +26,11 @@ export function trackingRemote(config: Config, remote: string): string {
   return matches.length === 1 ? matches[0] : remote;
 }
 
-function pushUrls(config: Config, remote: string): string[] {
+export function fetchUrls(config: Config, remote: string): string[] {
+  return urlsOf(config, remote, 'url').map((url) => rewrite(config, url, 'insteadof') ?? url);
+}
+
+export function pushUrls(config: Config, remote: string): string[] {
   const explicit = urlsOf(config, remote, 'pushurl');
   if (explicit.length === 0) return forPushing(config, urlsOf(config, remote, 'url'));
   return explicit.map((url) => rewrite(config, url, 'insteadof') ?? url);
@@ -37,15 +41,19 @@ function forPushing(config: Config, urls: readonly string[]): string[] {
   return rewritten.length > 0 ? rewritten : urls.map((url) => rewrite(config, url, 'insteadof') ?? url);
 }
 
-/** Applies the `url.<base>.<kind>` setting with the longest match. */
+/** Applies the `url.<base>.<kind>` setting with the longest match. Of equals, the base that the config names first wins. */
 function rewrite(config: Config, url: string, kind: 'insteadof' | 'pushinsteadof'): string | undefined {
+  const keys = config.entries
+    .map(({ key }) => key)
+    .filter((key) => key.startsWith('url.') && key.slice('url.'.length).endsWith(`.${kind}`));
   let longest = -1;
   let result: string | undefined;
-  for (const { key, value } of config.entries) {
-    if (!key.startsWith('url.') || !key.endsWith(`.${kind}`) || value === null) continue;
-    if (value.length <= longest || !url.startsWith(value)) continue;
-    longest = value.length;
-    result = key.slice('url.'.length, -kind.length - 1) + url.slice(longest);
+  for (const key of new Set(keys)) {
+    for (const start of config.getAll(key)) {
+      if (start.length <= longest || !url.startsWith(start)) continue;
+      longest = start.length;
+      result = key.slice('url.'.length, -kind.length - 1) + url.slice(longest);
+    }
   }
   return result;
 }
