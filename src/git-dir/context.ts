@@ -22,8 +22,8 @@ export interface ContextOptions extends StoreOptions, SetupOptions {
   onWarning?: Warn;
 }
 
-/** What one git process would see. Each part holds until the next `refresh`, which replaces it. */
-interface View {
+/** What one git process would see. Each part holds until `refresh` or `adopt` replaces it. */
+export interface View {
   readonly layout: Layout;
   readonly config: Config;
   readonly refs: RefStore;
@@ -37,8 +37,9 @@ export interface RepositoryContext extends View {
   readonly env: Environment;
   /** Takes the view of a git process that starts now. Throws if the repository is no longer there. */
   refresh(): void;
-  /** A copy that keeps the present view whatever this one does, for a walk that outlasts its call. */
-  frozen(): RepositoryContext;
+  /** The parts above, together. A walk that outlasts its call keeps them, and puts them back at each step. */
+  readonly view: View;
+  adopt(view: View): void;
   /** Passes a line (ordinary text, prefix included, no newline) to `onWarning`. */
   warn(line: string): void;
   close(): void;
@@ -63,23 +64,25 @@ export function openContext(path: string, options: ContextOptions = {}): Reposit
   });
 
   const links: Links = new Map();
-  const view = (): View => {
+  const newView = (): View => {
     const { layout, config, refs, replaceBase, graftFiles } = setup;
     const grafts = new Grafts(graftFiles);
     const objects = new ReplacedObjects(store, refs, replaceBase, grafts, links, warn);
     return { layout, config, refs, grafts, objects };
   };
+  const first = newView();
   return {
-    ...view(),
+    ...first,
+    view: first,
     store,
     env,
     warn,
     refresh() {
       setup = setup.current();
-      Object.assign(this, view());
+      this.adopt(newView());
     },
-    frozen() {
-      return { ...this };
+    adopt(view) {
+      if (view !== this.view) Object.assign(this, view, { view });
     },
     close: () => store.close(),
   };

@@ -1,6 +1,6 @@
 // What the calls of one `Repository` share, and users do not see.
 import { orNothing, PacklensError } from '../errors';
-import type { RepositoryContext } from '../git-dir/context';
+import type { RepositoryContext, View } from '../git-dir/context';
 import type { Layout } from '../git-dir/layout';
 import { History } from '../history/history';
 import { NameResolver } from '../revision/resolver';
@@ -65,17 +65,31 @@ export class OpenRepository {
     if (this.closed) throw new PacklensError('CLOSED', 'the repository is closed');
   }
 
-  /** Makes a walk fail at its first step after `close`, and not only when it next needs the store. */
-  *whileOpen<T>(walk: Iterable<T>): Generator<T> {
+  /**
+   * Gives each step of a walk the view of the call that began it, whatever other calls have seen since. It also
+   * makes the walk fail at its first step after `close`, and not only when it next needs the store.
+   */
+  whileOpen<T>(walk: Iterable<T>): Generator<T> {
+    return this.steps(walk, this.context.view);
+  }
+
+  /** Like `whileOpen`, for a walk that gives several results at a step. */
+  eachWhileOpen<T>(runs: Iterable<readonly T[]>): Generator<T> {
+    return this.each(this.whileOpen(runs));
+  }
+
+  private *steps<T>(walk: Iterable<T>, view: View): Generator<T> {
     this.checkOpen();
+    this.context.adopt(view);
     for (const step of walk) {
       yield step;
       this.checkOpen();
+      this.context.adopt(view);
     }
   }
 
-  *eachWhileOpen<T>(runs: Iterable<readonly T[]>): Generator<T> {
-    for (const run of this.whileOpen(runs)) {
+  private *each<T>(runs: Iterable<readonly T[]>): Generator<T> {
+    for (const run of runs) {
       for (let i = 0; i < run.length; i++) {
         yield run[i];
         this.checkOpen();

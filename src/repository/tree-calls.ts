@@ -34,11 +34,18 @@ export function walkTreeAt(
   revision: Revision,
   options: WalkOptions,
 ): IterableIterator<WalkEntry> {
-  open.begin();
+  const context = open.begin();
   expectOptions(options);
   warnOfUnknownOptions('walkTree', options, ['prefix', 'skip']);
   const { prefix = '', skip } = options;
   expect(skip === undefined || typeof skip === 'function', 'skip as a function', skip);
   const root = open.revisions.peeled(revision, 'tree');
-  return open.whileOpen(walkTree(open.trees, root, open.path(prefix), skip));
+  const { view } = context;
+  // `skip` may itself call the repository.
+  const skipInView = (folder: WalkEntry): boolean => {
+    const skips = skip?.(folder) ?? false;
+    context.adopt(view);
+    return skips;
+  };
+  return open.whileOpen(walkTree(open.trees, root, open.path(prefix), skip && skipInView));
 }

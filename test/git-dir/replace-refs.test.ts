@@ -98,10 +98,11 @@ test('warns of a replace ref that is not named for an id', () => {
 test('sees a new replace ref after a refresh', () => {
   const { dir, ids } = withBlobs(2, () => ({}));
   const context = open(dir);
-  const frozen = context.frozen();
+  const { view } = context;
   expect(context.objects.replace(ids[0])).toBe(ids[0]);
   git(dir, ['replace', ids[0], ids[1]]);
   context.refresh();
   expect(context.objects.replace(ids[0])).toBe(ids[1]);
-  expect(frozen.objects.replace(ids[0])).toBe(ids[0]);
+  context.adopt(view);
+  expect(context.objects.replace(ids[0])).toBe(ids[0]);
 });
