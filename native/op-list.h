@@ -1,53 +1,17 @@
-// A list of operations that TypeScript planned. src/backend/ops.ts gives the layout and the meanings.
+// A list of operations over regions, checked and ready for any thread.
 #pragma once
 
 #include <atomic>
 #include <memory>
 #include <vector>
 
-#include "kernels/walk.h"
+#include "kernels/perform.h"
 #include "region.h"
 
 namespace packlens {
 
-enum Field {
-  kOp,
-  kSource,
-  kSourceOffset,
-  kSourceLength,
-  kTarget,
-  kTargetOffset,
-  kTargetLength,
-  kResult,
-  kFields
-};
-
-enum class Op {
-  kInflate,
-  kInflateDelta,
-  kInflateStart,
-  kPeekDelta,
-  kLink,
-  kApply,
-  kCopy,
-  kCrc,
-  kGather,
-  kWalk,
-  kFrame,
-  kHash
-};
-
 // Indexed by a region's number. Number 0 stands for the caller's own buffer.
 using RegionTable = std::vector<std::shared_ptr<Region>>;
-
-// What a thread needs to run lists.
-struct Workspace {
-  Inflater inflater;
-  Patcher patcher;
-  Walker walker;
-  std::vector<Bytes> links;
-  Space first_target;  // that of the first link
-};
 
 class OpList {
  public:

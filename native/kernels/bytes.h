@@ -1,4 +1,4 @@
-// The vocabulary that all of the addon shares.
+// The vocabulary that all of the native code shares.
 #pragma once
 
 #include <cstddef>
@@ -45,6 +45,7 @@ enum Failure : Result {
   kUnreadable = -5,
   kNoMemory = -6,
   kCancelled = -7,
+  kRefused = -8,
 };
 
 // `PEEK_BYTES` in src/backend/backend.ts.
@@ -54,10 +55,11 @@ constexpr size_t kPeekBytes = 64;
 constexpr uint64_t kMaxSafeInteger = (uint64_t{1} << 53) - 1;
 
 // Whether `value` is a whole number in `0..=limit`.
-inline bool to_size(double value, size_t limit, size_t& size) {
+template <typename Size>
+bool to_size(double value, uint64_t limit, Size& size) {
   if (!(value >= 0 && value <= static_cast<double>(kMaxSafeInteger))) return false;
   const auto whole = static_cast<int64_t>(value);
-  size = static_cast<size_t>(whole);
+  size = static_cast<Size>(whole);
   return static_cast<double>(whole) == value && static_cast<uint64_t>(whole) <= limit;
 }
 

@@ -1,54 +1,19 @@
 #include "inflate.h"
 
-#include <algorithm>
+#include <new>
+
+#include "inflate/careful-inflate.h"
 
 namespace packlens {
-namespace {
-
-// zlib's counters are 32 bits wide.
-constexpr size_t kMaxStep = size_t{1} << 30;
-
-}  // namespace
-
-Inflater::~Inflater() {
-  if (ready_) inflateEnd(&stream_);
-}
 
 bool Inflater::restart() {
-  if (ready_) return inflateReset(&stream_) == Z_OK;
-  return ready_ = inflateInit(&stream_) == Z_OK;
+  if (stream_) stream_->restart();
+  else if (!(stream_ = host::open_inflater())) stream_.reset(new (std::nothrow) CarefulInflater);
+  return stream_ != nullptr;
 }
 
-Result Inflater::step(Bytes& in, Space& out, int flush) {
-  if (!ready_) return kNoMemory;
-  const size_t offered = std::min(in.size, kMaxStep);
-  const size_t room = std::min(out.size, kMaxStep);
-  stream_.next_in = const_cast<Bytef*>(in.data);
-  stream_.avail_in = static_cast<uInt>(offered);
-  uint8_t nowhere;  // zlib refuses null even with no room
-  stream_.next_out = out.data ? out.data : &nowhere;
-  stream_.avail_out = static_cast<uInt>(room);
-  const int status = inflate(&stream_, flush);
-  const size_t consumed = offered - stream_.avail_in;
-  const size_t produced = room - stream_.avail_out;
-  in = {in.data + consumed, in.size - consumed};
-  out = {out.data + produced, out.size - produced};
-  if (status == Z_STREAM_END) return 1;
-  if (status == Z_OK || status == Z_BUF_ERROR) return 0;
-  return status == Z_MEM_ERROR ? kNoMemory : kBadStream;
-}
-
-// Steps until the stream ends (1) or can go no further (0).
-Result Inflater::fill(Bytes& in, Space& out) {
-  if (!restart()) return kNoMemory;
-  for (;;) {
-    const bool one_step = in.size <= kMaxStep && out.size <= kMaxStep;
-    const size_t before = in.size + out.size;
-    // Z_FINISH spares zlib a copy into its window when the stream ends in this step.
-    const Result status = step(in, out, Z_FINISH);
-    if (status != 0 || one_step || in.size + out.size == before) return status;
-  }
-}
+// Goes on until the stream ends (1) or can go no further (0).
+Result Inflater::fill(Bytes& in, Space& out) { return restart() ? stream_->step(in, out, true) : kNoMemory; }
 
 QuickInflater& Inflater::quick() {
   if (!quick_) quick_.reset(new QuickInflater);

@@ -1,22 +1,14 @@
-// zlib streams: read the quick way if that works, and else by the zlib inside the Node binary.
+// zlib streams: read the quick way if that works, and else by the host's zlib or the careful inflater.
 #pragma once
 
-#include <zlib.h>
-
-#include <memory>
-
-#include "quick-inflate.h"
+#include "host.h"
+#include "inflate/quick-inflate.h"
 
 namespace packlens {
 
-// One zlib state, reset for each stream: making a new one costs more than a small entry does.
+// Its states are made on first use and reset for each stream: making one costs more than a small entry does.
 class Inflater {
  public:
-  Inflater() = default;
-  ~Inflater();
-  Inflater(const Inflater&) = delete;
-  Inflater& operator=(const Inflater&) = delete;
-
   // Inflates the stream at the start of `in`, which must fill `out` exactly. Gives the bytes consumed.
   Result whole(Bytes in, Space out);
 
@@ -25,14 +17,13 @@ class Inflater {
 
   // Piecewise use: `restart`, then `step` until it gives 1 for the end. It advances `in` and `out`.
   bool restart();
-  Result step(Bytes& in, Space& out, int flush = Z_NO_FLUSH);
+  Result step(Bytes& in, Space& out) { return stream_ ? stream_->step(in, out, false) : kNoMemory; }
 
  private:
   QuickInflater& quick();
   Result fill(Bytes& in, Space& out);
 
-  z_stream stream_ = {};
-  bool ready_ = false;
+  std::unique_ptr<StreamInflater> stream_;
   std::unique_ptr<QuickInflater> quick_;
 };
 

@@ -1,12 +1,28 @@
 // Working memory that a thread keeps from one operation to the next.
 #pragma once
 
-#include <cstddef>
 #include <memory>
+#include <new>
+
+#include "bytes.h"
 
 namespace packlens {
 
 constexpr size_t kKeptScratch = 8 << 20;
+
+// WebAssembly has no exceptions. There a failed allocation ends the whole call: see native/wasm.cc.
+template <typename Work>
+Result unless_out_of_memory(Work work) {
+#if defined(__wasm__)
+  return work();
+#else
+  try {
+    return work();
+  } catch (const std::bad_alloc&) {
+    return kNoMemory;
+  }
+#endif
+}
 
 template <typename T>
 class Scratch {

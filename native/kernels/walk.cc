@@ -1,7 +1,6 @@
 #include "walk.h"
 
 #include <algorithm>
-#include <new>
 
 namespace packlens {
 namespace {
@@ -33,8 +32,8 @@ Result Walker::walk(const WalkPlan& plan, const Bytes* first, const Bytes* last,
   for (; item < count; item++) {
     if (item + kLookAhead < count) {
       const auto later = value_at<Row>(rows.data + (item + kLookAhead) * sizeof(Row));
-      prefetch(pack, later.data_at);
-      prefetch(pack, later.data_at + 64);
+      prefetch(pack.memory, later.data_at);
+      prefetch(pack.memory, later.data_at + 64);
       prefetch(ids, later.id_at);
     }
     const auto row = value_at<Row>(rows.data + item * sizeof(Row));
@@ -42,10 +41,10 @@ Result Walker::walk(const WalkPlan& plan, const Bytes* first, const Bytes* last,
     if (!is_slot(row.to) || (is_delta && !is_slot(row.from))) return kUnreadable;
     const Bytes base = is_delta ? slots_[row.from] : Bytes{};
 
-    size_t data_at = 0, length = 0;
+    uint64_t data_at = 0;
+    size_t length = 0;
     const bool is_tried = Frame::knows(row.type) && to_size(row.data_at, pack.size, data_at) &&
                           to_size(row.length, SIZE_MAX / 4, length);
-    const Bytes stream{pack.data + data_at, pack.size - data_at};
     Result size = is_tried ? static_cast<Result>(length) : kUnreadable;
     if (is_tried && item > 0 && (inflated >= kInflatedPerWalk || base.size + length > block.size - used)) {
       items.set_size(item, 0);
@@ -53,12 +52,11 @@ Result Walker::walk(const WalkPlan& plan, const Bytes* first, const Bytes* last,
     }
     Space delta;
     if (is_tried && is_delta) {
-      try {
+      size = unless_out_of_memory([&] {
         delta = {delta_.reserve(length), length};
-        size = inflate_delta(inflater, stream, delta);
-      } catch (const std::bad_alloc&) {
-        size = kNoMemory;
-      }
+        return plan.pack.stream(data_at, length,
+                                [&](Bytes stream) { return inflate_delta(inflater, stream, delta); });
+      });
     }
 
     Space object;
@@ -75,7 +73,9 @@ Result Walker::walk(const WalkPlan& plan, const Bytes* first, const Bytes* last,
       used += needed;
       inflated += length;
       const Result outcome =
-          is_delta ? apply_delta(base, {delta.data, delta.size}, object) : inflater.whole(stream, object);
+          is_delta
+              ? apply_delta(base, {delta.data, delta.size}, object)
+              : pack.stream(data_at, length, [&](Bytes stream) { return inflater.whole(stream, object); });
       if (outcome < 0) size = outcome;
     }
     slots_[row.to] = size < 0 ? Bytes{} : Bytes{object.data, object.size};

@@ -3,12 +3,13 @@
 
 #include "delta.h"
 #include "frame.h"
-#include "inflate.h"
+#include "source.h"
 
 namespace packlens {
 
 struct WalkPlan {
-  Bytes pack, rows, ids;
+  Source pack;
+  Bytes rows, ids;
   const Frame& frame;
   const Items& items;
   Space block;

@@ -1,10 +1,15 @@
-// A libFuzzer target for inflating, deltas and lists. Besides what the sanitizers catch, it checks
+// A libFuzzer target for inflating, checksums, deltas and lists. Besides what the sanitizers catch, it checks
 // each result against a plainer way to the same answer.
+#include <openssl/sha.h>
+#include <zlib.h>
+
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
 
+#include "../../native/kernels/checksum/checksum.h"
+#include "../../native/kernels/inflate/careful-inflate.h"
 #include "../../native/op-list.h"
 #include "expect.h"
 
@@ -47,6 +52,41 @@ void put_size(Buffer& delta, size_t size) {
   delta.push_back(static_cast<uint8_t>(size));
 }
 
+// The careful inflater, given its input and its room in pieces of any size. Gives the bytes consumed, or -1.
+Result inflate_in_pieces(const Buffer& stream, Buffer& out, size_t seed) {
+  static CarefulInflater inflater;
+  inflater.restart();
+  size_t read = 0, written = 0;
+  for (;;) {
+    seed = seed * 1103515245 + 12345;
+    Input rest{{stream.data() + read, stream.size() - read}};
+    const Buffer piece = rest.take(1 + (seed >> 8) % (seed & 1 << 20 ? 3 : 300));
+    Buffer room(std::min(out.size() - written, 1 + (seed >> 12) % (seed & 1 << 21 ? 3 : 40000)));
+    Bytes unread = bytes(piece);
+    Space unfilled = space(room);
+    const Result status = inflater.step(unread, unfilled, false);
+    std::copy(room.begin(), room.end() - unfilled.size, out.begin() + written);
+    read += piece.size() - unread.size;
+    written += room.size() - unfilled.size;
+    if (status == 1 && written == out.size()) return static_cast<Result>(read);
+    if (status != 0 || (unread.size == piece.size() && unfilled.size == room.size())) return -1;
+  }
+}
+
+void fuzz_checksums(Input in, Workspace&) {
+  Buffer all(in.number(2) % (in.number() % 8 ? 200 : 20000), static_cast<uint8_t>(~in.number()));
+  const size_t seed = in.number(2);
+  const Buffer more = in.take(SIZE_MAX);
+  all.insert(all.end(), more.begin(), more.end());
+  const size_t cut = seed % (all.size() + 1);
+  const Bytes head{all.data(), cut}, tail{all.data() + cut, all.size() - cut};
+  EXPECT(adler32_of(tail, adler32_of(head)) == adler32_z(1, all.data(), all.size()));
+  EXPECT(crc32_of(tail, crc32_of(head)) == crc32_z(0, all.data(), all.size()));
+  Buffer actual(seed & 1 ? 20 : 32), expected(actual.size());
+  (seed & 1 ? SHA1 : SHA256)(all.data(), all.size(), expected.data());
+  EXPECT(hash_of({head, tail}, space(actual)) == 0 && actual == expected);
+}
+
 void fuzz_inflate(Input in, Workspace& workspace) {
   const bool compresses = in.number() & 1;
   size_t size = in.number(2);
@@ -78,6 +118,9 @@ void fuzz_inflate(Input in, Workspace& workspace) {
   static QuickInflater quick;
   Buffer quickly(size);
   if (quick.whole(bytes(stream), space(quickly))) EXPECT(sound && quickly == actual);
+  Buffer carefully(size);
+  EXPECT(inflate_in_pieces(stream, carefully, size) == (sound ? result : -1));
+  if (sound) EXPECT(carefully == actual);
   const Result prefix = workspace.inflater.prefix(bytes(stream), space(start));
   if (!sound) return;
   EXPECT(std::equal(actual.begin(), actual.end(), expected.begin()));
@@ -221,7 +264,7 @@ void fuzz_batch(Input in, Workspace& workspace) {
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   static Workspace workspace;
   Input in{{data, size}};
-  const auto target = {fuzz_inflate, fuzz_chain, fuzz_walk, fuzz_batch};
+  const auto target = {fuzz_inflate, fuzz_checksums, fuzz_chain, fuzz_walk, fuzz_batch};
   const auto fuzz = target.begin()[in.number() % target.size()];
   fuzz(in, workspace);
   return 0;

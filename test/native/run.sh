@@ -8,8 +8,9 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 out=build/sanitized
 mkdir -p $out
-core=(native/{op-list,pool,region,sigbus}.cc native/kernels/*.cc)
-flags=(-std=c++17 -O1 -g -Wall -Wextra -Werror -pthread -fno-sanitize-recover=all)
+core=(native/{op-list,pool,region,sigbus}.cc native/kernels/{,*/}*.cc)
+# With a bare host, our own inflater and checksums run, as on Bun and Deno. `npm test` runs Node's.
+flags=(-std=c++17 -O1 -g1 -Wall -Wextra -Werror -pthread -DPACKLENS_BARE_HOST -fno-sanitize-recover=all)
 libraries=(-lz -lcrypto)
 
 if [ "${1:-}" = fuzz ]; then
@@ -20,16 +21,31 @@ fi
 
 cxx=${CXX:-g++}
 asan=("${flags[@]}" -fPIC -fsanitize=address,undefined,float-cast-overflow)
-objects=()
-for source in "${core[@]}"; do
-  objects+=("$out/$(basename "$source" .cc).o")
-  "$cxx" "${asan[@]}" -c "$source" -o "${objects[-1]}"
-done
-"$cxx" "${asan[@]}" "${objects[@]}" test/native/{fuzz,seeded}.cc "${libraries[@]}" -o $out/seeded
-"$cxx" "${asan[@]}" "${objects[@]}" test/native/pool.cc "${libraries[@]}" -o $out/pool
-"$cxx" "${flags[@]}" -fsanitize=thread "${core[@]}" test/native/pool.cc "${libraries[@]}" -o $out/pool-tsan
 headers=$(node -p 'path.resolve(process.execPath, "../../include/node")')
-"$cxx" "${asan[@]}" -shared -isystem "$headers" "${objects[@]}" native/addon.cc -Wl,-z,nodelete -o $out/packlens.node
+
+# Compiles sources side by side, each to $out/<kind>/<its path>.o.
+compile() {
+  local kind=$1 source
+  shift
+  for source in "${sources[@]}"; do
+    mkdir -p "$out/$kind/$(dirname "$source")"
+    printf '%s\0' -c "$source" -o "$out/$kind/$source.o"
+  done | xargs -0 -n 4 -P "$(nproc)" "$cxx" "$@"
+}
+objects() {
+  local kind=$1 source
+  shift
+  for source in "${core[@]}" "$@"; do echo "$out/$kind/$source.o"; done
+}
+
+sources=("${core[@]}" test/native/{fuzz,seeded,pool}.cc native/addon.cc)
+compile asan "${asan[@]}" -isystem "$headers"
+sources=("${core[@]}" test/native/pool.cc)
+compile tsan "${flags[@]}" -fsanitize=thread
+"$cxx" "${asan[@]}" $(objects asan test/native/{fuzz,seeded}.cc) "${libraries[@]}" -o $out/seeded
+"$cxx" "${asan[@]}" $(objects asan test/native/pool.cc) "${libraries[@]}" -o $out/pool
+"$cxx" "${flags[@]}" -fsanitize=thread $(objects tsan test/native/pool.cc) "${libraries[@]}" -o $out/pool-tsan
+"$cxx" "${asan[@]}" -shared $(objects asan native/addon.cc) -Wl,-z,nodelete -o $out/packlens.node
 
 # Older sanitizer runtimes cannot cope with the address randomisation of newer kernels.
 steady() { setarch -R "$@"; }

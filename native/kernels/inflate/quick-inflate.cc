@@ -1,6 +1,6 @@
 #include "quick-inflate.h"
 
-#include <zlib.h>
+#include "../checksum/checksum.h"
 
 #define INLINE inline __attribute__((always_inline))
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
@@ -8,54 +8,8 @@
 namespace packlens {
 namespace {
 
-constexpr unsigned kEndSymbol = 256, kLiteralSymbols = 286, kDistanceSymbols = 30;
-
 // A match may be copied in whole blocks if this much room remains after it.
 constexpr size_t kBlock = 16, kSlack = 2 * kBlock;
-
-// Lengths and distances come in groups of `group` symbols, each group with one more extra bit.
-template <size_t kCount>
-constexpr void fill_ranges(std::array<Meaning, kCount>& meanings, size_t from, size_t to, unsigned base,
-                           unsigned group) {
-  for (unsigned i = 0; from + i < kCount; i++) {
-    const unsigned extra = i < group ? 0 : i / group - 1;
-    meanings[from + i] = from + i < to ? base << 16 | extra : kUnknown;
-    base += 1 << extra;
-  }
-}
-
-constexpr auto kLiteralMeanings = [] {
-  std::array<Meaning, 288> meanings{};
-  for (unsigned byte = 0; byte < kEndSymbol; byte++) meanings[byte] = byte << 16 | kLiteral;
-  meanings[kEndSymbol] = kEndOfBlock;
-  fill_ranges(meanings, kEndSymbol + 1, kLiteralSymbols, 3, 4);
-  meanings[kLiteralSymbols - 1] = 258 << 16;
-  return meanings;
-}();
-
-constexpr auto kDistanceMeanings = [] {
-  std::array<Meaning, 32> meanings{};
-  fill_ranges(meanings, 0, kDistanceSymbols, 1, 2);
-  return meanings;
-}();
-
-const BlockCodes& fixed_codes() {
-  static const BlockCodes codes = [] {
-    BlockCodes fixed{};
-    for (unsigned symbol = 0; symbol < kLiteralMeanings.size(); symbol++) {
-      fixed.literals.add(symbol < 144   ? 8
-                         : symbol < 256 ? 9
-                         : symbol < 280 ? 7
-                                        : 8,
-                         kLiteralMeanings[symbol]);
-    }
-    for (Meaning meaning : kDistanceMeanings) fixed.distances.add(5, meaning);
-    fixed.literals.build(kMaxTableBits);
-    fixed.distances.build(kMaxTableBits);
-    return fixed;
-  }();
-  return codes;
-}
 
 // Past the end of its input it reads zeros, and `position` then shows that it did.
 struct BitReader {
@@ -106,7 +60,6 @@ struct BitReader {
 
 // Reads the codes of a dynamic block, themselves written in a code for code lengths.
 INLINE bool read_codes(BitReader& in, BlockCodes& codes, size_t room) {
-  constexpr uint8_t kOrder[] = {16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15};
   const unsigned literals = 257 + in.take(5), distances = 1 + in.take(5), listed = 4 + in.take(4);
   if (literals > kLiteralSymbols || distances > kDistanceSymbols) return false;
   uint8_t lengths[sizeof kOrder] = {};
@@ -237,8 +190,7 @@ struct Outcome {
 
 INLINE Outcome decode_stream(Bytes stream, Space target, BlockCodes& codes) {
   const unsigned header = stream.size < 2 ? 0 : stream.data[0] << 8 | stream.data[1];
-  // Deflate, a window of at most 32 KiB, and no dictionary.
-  if ((header & 0x8f20) != 0x0800 || header % 31 != 0 || target.size == 0) return {Stop::kGiveUp, 0, 0};
+  if (!is_zlib_header(header) || target.size == 0) return {Stop::kGiveUp, 0, 0};
   BitReader in{stream.data, stream.size, 2};
   uint8_t *out = target.data, *const end = target.data + target.size;
   Stop stop = Stop::kEndOfBlock;
@@ -271,15 +223,12 @@ Outcome decode(Bytes stream, Space target, BlockCodes& codes) {
 
 }  // namespace
 
-// Node's zlib looks for the processor's vector instructions only when asked for a first value.
-QuickInflater::QuickInflater() { adler32_z(0, nullptr, 0); }
-
 size_t QuickInflater::whole(Bytes in, Space out) {
   const auto [stop, consumed, produced] = decode(in, out, codes_);
   if (stop != Stop::kEndOfBlock || produced != out.size || in.size - consumed < 4) return 0;
-  uLong stated = 0;
+  uint32_t stated = 0;
   for (size_t i = 0; i < 4; i++) stated = stated << 8 | in.data[consumed + i];
-  return stated == adler32_z(1, out.data, out.size) ? consumed + 4 : 0;
+  return stated == adler32_of({out.data, out.size}) ? consumed + 4 : 0;
 }
 
 size_t QuickInflater::prefix(Bytes in, Space out) {

@@ -1,22 +1,15 @@
 // Inflates a zlib stream (RFC 1950 and 1951) whose bytes and whose result are both wholly in memory.
 // With no state to keep between calls, it takes about half of zlib's time on pack entries.
 //
-// It only ever accepts. On anything wrong or unusual it gives up, and zlib has the last word.
+// It only ever accepts. On anything wrong or unusual it gives up, and a `StreamInflater` has the last word.
 #pragma once
 
-#include "huffman.h"
+#include "alphabets.h"
 
 namespace packlens {
 
-struct BlockCodes {
-  HuffmanCode<288, kMaxTableBits> literals;  // and lengths
-  HuffmanCode<32, 8> distances;
-};
-
 class QuickInflater {
  public:
-  QuickInflater();
-
   // The stream must fill `out` exactly. Gives the bytes consumed, or 0 if it gave up.
   size_t whole(Bytes in, Space out);
 

@@ -6,7 +6,7 @@
 #include <array>
 #include <cstring>
 
-#include "bytes.h"
+#include "../bytes.h"
 
 namespace packlens {
 
