@@ -29,6 +29,7 @@
 // 2.34 moved these into libc under a new version, unchanged. On an older system the host has loaded their
 // libraries.
 #if __GLIBC_PREREQ(2, 34)
+FORWARD(__pthread_key_create, pthread_key_create);
 FORWARD(dlsym, dlsym);
 FORWARD(pthread_attr_setstacksize, pthread_attr_setstacksize);
 FORWARD(pthread_create, pthread_create);

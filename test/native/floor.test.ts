@@ -10,7 +10,9 @@ test.runIf(hasGlibc)('the addon needs only Node-API and glibc 2.17', () => {
   const libraries = [...readelf('-d').matchAll(/\(NEEDED\).*\[(.*)\]/g)].map((match) => match[1]);
   expect(libraries.filter((name) => !/^(libc|libdl|libpthread|ld-linux.*)\.so/.test(name))).toEqual([]);
 
-  const needed = [...readelf('--dyn-syms').matchAll(/ GLOBAL .* UND (\S+)/g)].map((match) => match[1]);
+  const needed = [...readelf('--dyn-syms').matchAll(/ (?:GLOBAL .* UND|WEAK .* UND(?= \S+@)) (\S+)/g)].map(
+    (match) => match[1],
+  );
   const isMet = (name) => name.startsWith('napi_') || Number(/@GLIBC_2\.(\d+)/.exec(name)?.[1]) <= 17;
   expect(needed).toContain('napi_create_function');
   expect(needed.filter((name) => !isMet(name))).toEqual([]);
