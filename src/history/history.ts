@@ -1,69 +1,105 @@
-import type { Commit } from '../objects/types';
 import type { RepositoryContext } from '../git-dir/context';
 import type { TreeCache } from '../trees/tree-cache';
-import { parsePath } from '../trees/tree-path';
-import type { CommitSummary, LastModified, LogOptions } from './types';
-import type { TreePath } from '../trees/types';
-import { Ancestry, type Keep } from './ancestry';
-import { GraphFiles } from './commit-graph/graph-files';
-import { findLastChanges } from './last-modified';
-import { summaries, wholeCommits } from './log';
-import { PathChanges } from './path-changes';
-import { PathSet } from './path-set';
-import { RevWalk, type Tip, type WalkRules } from './rev-walk';
+import type { Pathspec } from '../trees/tree-path';
+import type { Ancestry } from './ancestry/ancestry';
+import { describe } from './ancestry/describe';
+import { isReached, mergeBases, reachableFrom, reaching } from './ancestry/reach';
+import { findOrigins } from './changes/origins';
+import { carryPaths } from './paths/carry-paths';
+import { findAdditions, findFirstAdditions } from './paths/created';
+import type { BlobOrigin, CommitSummary, DescribeOptions, Description, LastModified } from './types';
+import { logEntries, logSummaries, type Entry, type LogRequest } from './walk/log';
+import { Walks, type Tip } from './walks';
 
-/** Sets up the walks through a repository's commits, and shapes their results. */
+/** The questions that a repository's history answers. Commits come and go as full ids. */
 export class History {
-  private readonly graph: GraphFiles;
-  private readonly changes: PathChanges;
+  private readonly walks: Walks;
 
-  constructor(
-    private readonly context: RepositoryContext,
-    trees: TreeCache,
-  ) {
-    this.graph = new GraphFiles(context);
-    this.changes = new PathChanges(context, trees);
+  constructor(context: RepositoryContext, trees: TreeCache) {
+    this.walks = new Walks(context, trees);
   }
 
-  log(tips: readonly Tip[], options: LogOptions): Iterable<Commit> {
-    const keep = tips.some((tip) => tip.excluded) ? 'nothing' : 'commit';
-    return wholeCommits(this.context, ...this.startWalk(tips, options, keep));
+  log(tips: readonly Tip[], request: LogRequest): Iterable<Entry> {
+    return logEntries(this.walks, tips, request);
   }
 
-  /** The same commits as `log`, a run at a time. */
-  summaries(tips: readonly Tip[], options: LogOptions): Iterable<CommitSummary[]> {
-    return summaries(...this.startWalk(tips, options, 'nothing'));
+  /** Like `log` for bare summaries, a run at a time. */
+  summaries(tips: readonly Tip[], request: LogRequest): Iterable<CommitSummary[]> {
+    return logSummaries(this.walks, tips, request);
   }
 
-  lastModified<Path extends TreePath>(tip: string, paths: readonly Path[]): Map<Path, LastModified> {
-    const pathspecs = paths.map(parsePath);
-    const ancestry = new Ancestry(this.context, this.graph.offer(), 'tree');
-    const answers = findLastChanges(ancestry, this.changes, tip, pathspecs);
+  mergeBases(left: string, right: string): string[] {
+    return this.walks.withAncestry((ancestry) =>
+      mergeBases(ancestry, ancestry.find(left), ancestry.find(right)).map((base) => ancestry.idOf(base)),
+    );
+  }
 
-    const commits = new Map<number, LastModified>();
-    const result = new Map<Path, LastModified>();
-    for (const [i, path] of paths.entries()) {
-      const node = answers.get(pathspecs[i]);
-      if (node === undefined) continue;
-      const commit = commits.get(node) ?? { ...ancestry.commitOf(node), uncertain: ancestry.isCutOff(node) };
-      commits.set(node, commit);
-      result.set(path, commit);
-    }
-    return result;
+  isAncestor(ancestor: string, tip: string): boolean {
+    return this.walks.withAncestry((ancestry) =>
+      isReached(ancestry, ancestry.find(ancestor), [ancestry.find(tip)]),
+    );
+  }
+
+  /** For each of `commits`, whether it is `tip` or one of its ancestors. */
+  reachableFrom(tip: string, commits: readonly string[]): boolean[] {
+    return this.walks.withAncestry((ancestry) =>
+      reachableFrom(ancestry, ancestry.find(tip), findAll(ancestry, commits)),
+    );
+  }
+
+  /** For each of `commits`, whether it is one of `targets` or descends from one. */
+  reaching(targets: readonly string[], commits: readonly string[]): boolean[] {
+    return this.walks.withAncestry((ancestry) =>
+      reaching(ancestry, findAll(ancestry, targets), findAll(ancestry, commits)),
+    );
+  }
+
+  describe(commit: string, options: DescribeOptions): Description | undefined {
+    const { walks } = this;
+    const { firstParent } = options;
+    return walks.withAncestry((ancestry) => describe(walks.context, ancestry, commit, options), {
+      firstParent,
+    });
+  }
+
+  /** The answer for each of `paths`, in order, where it has one. */
+  lastModified(tip: string, paths: readonly Pathspec[]): (LastModified | undefined)[] {
+    return this.walks.withAncestry((ancestry) => {
+      const answers = new Map<Pathspec, number>();
+      carryPaths(this.walks.pathChanges(ancestry), tip, paths, (commit, path) => !answers.set(path, commit));
+      return commitsFor(ancestry, paths, answers);
+    });
+  }
+
+  created(tip: string, paths: readonly Pathspec[], follow: boolean): (LastModified | undefined)[] {
+    const find = follow ? findFirstAdditions : findAdditions;
+    return this.walks.withAncestry((ancestry) =>
+      commitsFor(ancestry, paths, find(this.walks, ancestry, tip, paths)),
+    );
+  }
+
+  origins(tips: readonly Tip[], blobs: Iterable<string>): Map<string, BlobOrigin> {
+    return findOrigins(this.walks, tips, blobs);
   }
 
   clear(): void {
-    this.graph.clear();
-    this.changes.clear();
+    this.walks.clear();
   }
+}
 
-  private startWalk(tips: readonly Tip[], options: LogOptions, keep: Keep): [Ancestry, RevWalk] {
-    const paths = options.paths?.length ? new PathSet(Array.from(options.paths, parsePath)) : undefined;
-    const ancestry = new Ancestry(this.context, this.graph.offer(), paths ? 'tree' : keep);
-    const rules: WalkRules = {
-      firstParent: options.firstParent ?? false,
-      differs: paths && ((commit, nth) => this.changes.since(ancestry, commit, nth, paths, 1).size > 0),
-    };
-    return [ancestry, new RevWalk(ancestry, tips, rules)];
+function findAll(ancestry: Ancestry, ids: readonly string[]): number[] {
+  return ids.map((id) => ancestry.find(id));
+}
+
+/** Paths with the same answer share one object. */
+function commitsFor(
+  ancestry: Ancestry,
+  paths: readonly Pathspec[],
+  answers: ReadonlyMap<Pathspec, number>,
+): (LastModified | undefined)[] {
+  const commits = new Map<number | undefined, LastModified>();
+  for (const commit of new Set(answers.values())) {
+    commits.set(commit, { ...ancestry.commitOf(commit), uncertain: ancestry.isCutOff(commit) });
   }
+  return paths.map((path) => commits.get(answers.get(path)));
 }

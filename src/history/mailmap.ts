@@ -7,10 +7,12 @@
 import { join, resolve } from 'node:path';
 import { PacklensError } from '../errors';
 import { isSpace } from '../objects/syntax';
-import { fromByteString, lowerAscii } from '../byte-string';
+import type { Identity } from '../objects/types';
+import { fromByteString, lowerAscii, toByteString } from '../byte-string';
 import type { RepositoryContext } from '../git-dir/context';
 import { lstatIfPresent, readText } from '../git-dir/files';
 import { NameResolver } from '../revision/resolver';
+import { lostBytes } from '../trees/tree-path';
 
 interface Proper {
   name?: string;
@@ -86,9 +88,26 @@ export class Mailmap {
     return copied === 0 ? data : Buffer.from(rewritten + text.slice(copied), 'latin1');
   }
 
-  private properIdentity(name: string, email: string): string | undefined {
+  /** Gives `identity` its proper name and address. git matches the text of a commit once it is in UTF-8. */
+  correct(identity: Identity, wasConverted: boolean): void {
+    const name =
+      (wasConverted ? undefined : identity.rawName?.toString('latin1')) ?? toByteString(identity.name);
+    const proper = this.find(name, toByteString(identity.email));
+    if (proper?.email !== undefined) identity.email = fromByteString(proper.email);
+    if (proper?.name === undefined) return;
+    identity.name = fromByteString(proper.name);
+    const raw = lostBytes(proper.name, identity.name);
+    if (raw) identity.rawName = raw;
+    else if (identity.rawName) delete identity.rawName;
+  }
+
+  private find(name: string, email: string): Proper | undefined {
     const entry = this.byEmail.get(lowerAscii(email));
-    const proper = entry?.byName.get(lowerAscii(name)) ?? entry;
+    return entry?.byName.get(lowerAscii(name)) ?? entry;
+  }
+
+  private properIdentity(name: string, email: string): string | undefined {
+    const proper = this.find(name, email);
     if (proper?.name === undefined && proper?.email === undefined) return undefined;
     return `${proper.name ?? name} <${proper.email ?? email}>`;
   }

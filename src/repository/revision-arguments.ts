@@ -1,10 +1,12 @@
 // From the revisions that users pass to the objects that each call needs.
 import { PacklensError } from '../errors';
 import { decodeId } from '../object-id';
-import { misuse } from '../expect';
+import { isBytes, misuse } from '../expect';
 import { toByteString } from '../byte-string';
 import type { RepositoryContext } from '../git-dir/context';
-import type { Tip } from '../history/rev-walk';
+import { borrowAs } from '../git-dir/read-object';
+import { parseCommitLinks } from '../objects/commit';
+import type { Tip } from '../history/walks';
 import { isFullId } from '../revision/base-name';
 import { indexOutsideBraces, pathColon } from '../revision/path/path-syntax';
 import { peel } from '../revision/peel';
@@ -13,7 +15,7 @@ import type { Revision } from '../revision/types';
 
 export class Revisions {
   constructor(
-    private readonly context: RepositoryContext,
+    readonly context: RepositoryContext,
     private readonly names: NameResolver,
   ) {}
 
@@ -23,7 +25,7 @@ export class Revisions {
       if (isFullId(this.context, revision)) return revision.toLowerCase();
       return this.names.resolve(toByteString(revision), wanted);
     }
-    if (!(revision instanceof Uint8Array)) throw misuse('a revision as a string or a Uint8Array', revision);
+    if (!isBytes(revision)) throw misuse('a revision as a string or a Uint8Array', revision);
     const { idLength } = this.context.store;
     const raw = Buffer.allocUnsafe(idLength);
     decodeId(revision, idLength, raw, 0);
@@ -37,38 +39,7 @@ export class Revisions {
     return id;
   }
 
-  /** Where a walk starts and stops. Like git, it passes over tags of blobs and trees among commits. */
-  tips(revisions: readonly Revision[]): Tip[] {
-    const tips: Tip[] = [];
-    let refusal: PacklensError | undefined;
-    for (const revision of revisions) {
-      for (const tip of this.ends(revision)) {
-        const { id, type } = this.peel(tip.id, undefined);
-        if (type === 'commit') tips.push({ id, excluded: tip.excluded });
-        else if (!tip.excluded) refusal ??= wrongType(revision, id, `a ${type}, not a commit`);
-      }
-    }
-    if (refusal && tips.every((tip) => tip.excluded)) throw refusal;
-    return tips;
-  }
-
-  private ends(revision: Revision): Tip[] {
-    const end = (name: Revision, excluded: boolean): Tip => ({ id: this.resolve(name, 'commit'), excluded });
-    if (typeof revision !== 'string') return [end(revision, false)];
-    if (revision.startsWith('^')) return [end(revision.slice(1), true)];
-
-    // No ref name holds two dots, but a search text or a path may.
-    const colon = pathColon(revision);
-    const dots = indexOutsideBraces(colon < 0 ? revision : revision.slice(0, colon), '..');
-    if (colon < 0 && /\^([!@]|-\d*)$/.test(revision)) {
-      throw unsupported(revision, 'parent shorthands (a^!, a^@, a^-)');
-    }
-    if (dots < 0) return [end(revision, false)];
-    if (revision[dots + 2] === '.') throw unsupported(revision, 'symmetric differences (a...b)');
-    return [end(revision.slice(0, dots) || 'HEAD', true), end(revision.slice(dots + 2) || 'HEAD', false)];
-  }
-
-  private peel(start: string, wanted: 'commit' | 'tree' | undefined): { id: string; type: string } {
+  peel(start: string, wanted: 'commit' | 'tree' | undefined): { id: string; type: string } {
     const { objects } = this.context;
     const { id, type, fault } = peel(objects, start, wanted);
     if (type === undefined) throw fault ?? objects.notFound(id);
@@ -76,8 +47,72 @@ export class Revisions {
   }
 }
 
-function unsupported(revision: string, forms: string): PacklensError {
-  return new PacklensError('UNSUPPORTED', `'${revision}': ${forms} are not supported`);
+/** Where a walk starts and stops. Like git, it passes over tags of blobs and trees among commits. */
+export function tipsOf(names: Revisions, revisions: Revision | readonly Revision[]): Tip[] {
+  const tips: Tip[] = [];
+  let refusal: PacklensError | undefined;
+  for (const revision of Array.isArray(revisions) ? revisions : [revisions]) {
+    for (const tip of endsOf(names, revision)) {
+      const { id, type } = names.peel(tip.id, undefined);
+      if (type === 'commit') tips.push({ ...tip, id });
+      else if (!tip.excluded) refusal ??= wrongType(revision, id, `a ${type}, not a commit`);
+    }
+  }
+  if (refusal && tips.every((tip) => tip.excluded)) throw refusal;
+  return tips;
+}
+
+/** The commits that all refs and `HEAD` lead to. */
+export function everyTip({ refs, objects }: RepositoryContext): Tip[] {
+  const ids = refs.list().map((ref) => ref.peeled ?? ref.id);
+  const head = refs.resolve('HEAD');
+  return [...new Set(head ? [...ids, head.id] : ids)].flatMap((start) => {
+    const { id, type, fault } = peel(objects, start);
+    if (type === undefined) throw fault ?? objects.notFound(id);
+    return type === 'commit' ? [{ id, excluded: false }] : [];
+  });
+}
+
+function endsOf(names: Revisions, revision: Revision): Tip[] {
+  const end = (name: Revision, excluded: boolean): Tip => ({ id: names.resolve(name, 'commit'), excluded });
+  if (typeof revision !== 'string') return [end(revision, false)];
+  const isNegated = revision.startsWith('^');
+  const name = isNegated ? revision.slice(1) : revision;
+
+  // No ref name holds two dots, but a search text or a path may.
+  const colon = pathColon(name);
+  const dots = isNegated ? -1 : indexOutsideBraces(colon < 0 ? name : name.slice(0, colon), '..');
+  if (dots < 0) {
+    const shorthand = colon < 0 ? /\^([!@]|-\d*)$/.exec(name) : null;
+    if (!shorthand) return [end(name, isNegated)];
+    return withParents(names, name.slice(0, shorthand.index), shorthand[1], isNegated);
+  }
+  const isSymmetric = name[dots + 2] === '.';
+  const sides = [name.slice(0, dots) || 'HEAD', name.slice(dots + (isSymmetric ? 3 : 2)) || 'HEAD'];
+  if (!isSymmetric) return [end(sides[0], true), end(sides[1], false)];
+  const [left, right] = sides.map((side) => names.peeled(side, 'commit'));
+  return [{ id: left, excluded: true, basesWith: right }, end(left, false), end(right, false)];
+}
+
+/** `a^@` is the parents of `a`. `a^!` is `a` without them, and `a^-n` is `a` without the nth, or the first. */
+function withParents(names: Revisions, name: string, suffix: string, isNegated: boolean): Tip[] {
+  const { context } = names;
+  const id = names.peeled(name, 'commit');
+  let parents = context.grafts.parentsOf(id) ?? parseCommitLinks(id, borrowAs(context, id, 'commit')).parents;
+  if (suffix === '@') return parents.map((parent) => ({ id: parent, excluded: isNegated }));
+  if (suffix !== '!') {
+    const nth = suffix === '-' ? 1 : Number(suffix.slice(1));
+    if (nth < 1 || nth > parents.length) {
+      const why = context.grafts.isShallow(id) ? ': the clone is shallow, and its history ends there' : '';
+      throw new PacklensError(
+        'NOT_FOUND',
+        `'${name}^${suffix}': '${name}' has no parent number ${nth}${why}`,
+        { id },
+      );
+    }
+    parents = [parents[nth - 1]];
+  }
+  return [...parents.map((parent) => ({ id: parent, excluded: !isNegated })), { id, excluded: isNegated }];
 }
 
 /** A revision as an error shows it. */

@@ -1,8 +1,10 @@
 import { PacklensError } from '../errors';
 import type { RepositoryContext } from '../git-dir/context';
 import { borrowAs } from '../git-dir/read-object';
+import { Claim } from '../store/cache/budget';
 
 const GENERATION_BYTES = 2 << 20;
+const FIRST_CLAIM_BYTES = 64 << 10;
 /** What a cached tree costs beyond its bytes. */
 const OVERHEAD_BYTES = 512;
 const DEFAULT_MAX_DEPTH = 2048;
@@ -14,6 +16,9 @@ export class CachedTree {
   starts: Map<string, number> | undefined = undefined;
   /** Where some entries start, ascending, as far as a `TreePair` has found out. */
   marks: number[] | undefined = undefined;
+
+  /** The view of the call that last found it in the store. By another call it may have been pruned. */
+  seenIn: object | undefined = undefined;
 
   constructor(public data: Buffer) {}
 }
@@ -32,7 +37,8 @@ class Generation {
 export class TreeCache {
   private young = new Generation();
   private old = new Generation();
-  private maxDepth: number | undefined;
+  private readonly claim = new Claim(() => this.drop());
+  private depthLimit: { config: object; depth: number } | undefined;
 
   /**
    * A cache that `reuses` its memory keeps only the last two trees that it gave out valid. A walk through
@@ -45,16 +51,23 @@ export class TreeCache {
 
   /** Throws `NOT_FOUND` or `WRONG_TYPE` unless `id` is a tree. */
   get(id: string): CachedTree {
-    const key = this.context.objects.replace(id);
-    let tree = this.young.trees.get(key);
-    if (tree) return tree;
-    if (this.young.bytes > GENERATION_BYTES)
-      [this.old, this.young] = [this.young, new Generation(this.old.arena)];
+    const { objects, store } = this.context;
+    const key = objects.replace(id);
+    const recent = this.young.trees.get(key);
+    let tree = recent ?? this.old.trees.get(key);
+    if (tree && tree.seenIn !== objects) {
+      if (!store.has(key)) throw objects.notFound(id);
+      tree.seenIn = objects;
+      this.claim.touch();
+    }
+    if (recent) return recent;
 
-    tree = this.old.trees.get(key);
+    // The generation that goes may be the one that holds `tree`.
+    if (this.makeRoom()) tree = this.old.trees.get(key);
     // Borrowed and copied, so that the store does not cache it too.
     if (!tree) tree = new CachedTree(this.copy(borrowAs(this.context, id, 'tree')));
     else if (this.reuses) tree.data = this.copy(tree.data);
+    tree.seenIn = objects;
     this.young.trees.set(key, tree);
     this.young.bytes += tree.data.length + OVERHEAD_BYTES;
     return tree;
@@ -62,7 +75,6 @@ export class TreeCache {
 
   /** Like `get`, for a tree that a walk met below `depth` others. */
   getAtDepth(id: string, depth: number): CachedTree {
-    this.maxDepth ??= this.context.config.getInt('core.maxTreeDepth') ?? DEFAULT_MAX_DEPTH;
     if (depth > this.maxDepth) {
       const reason = `tree ${id} lies more than ${this.maxDepth} folders deep (core.maxTreeDepth)`;
       throw new PacklensError('LIMIT_EXCEEDED', reason, { id });
@@ -70,7 +82,33 @@ export class TreeCache {
     return this.get(id);
   }
 
+  get maxDepth(): number {
+    const { config } = this.context;
+    if (this.depthLimit?.config !== config) {
+      this.depthLimit = { config, depth: config.getInt('core.maxTreeDepth') ?? DEFAULT_MAX_DEPTH };
+    }
+    return this.depthLimit.depth;
+  }
+
   clear(): void {
+    this.drop();
+    this.claim.release();
+  }
+
+  /** Claims more memory, or else begins a new generation. Returns whether it did the latter. */
+  private makeRoom(): boolean {
+    const { claim, young } = this;
+    claim.touch();
+    // Two generations, and as much again for the indexes of their names.
+    const needed = 4 * young.bytes;
+    if (needed < claim.bytes) return false;
+    const wanted = Math.min(Math.max(2 * needed, FIRST_CLAIM_BYTES), 4 * GENERATION_BYTES);
+    if (claim.resize(wanted, FIRST_CLAIM_BYTES) > needed) return false;
+    [this.old, this.young] = [young, new Generation(this.old.arena)];
+    return true;
+  }
+
+  private drop(): void {
     this.young = new Generation();
     this.old = new Generation();
   }
@@ -79,6 +117,7 @@ export class TreeCache {
     const { young } = this;
     const end = young.bytes + data.length;
     if (!this.reuses || end > GENERATION_BYTES) return Buffer.from(data);
+    // Only the pages that are written to take memory.
     young.arena ??= Buffer.allocUnsafeSlow(GENERATION_BYTES);
     young.arena.set(data, young.bytes);
     return young.arena.subarray(young.bytes, end);

@@ -34,3 +34,29 @@ export interface TreeChange {
   /** The stored bytes of `path`, if they are not UTF-8. */
   rawPath?: Buffer;
 }
+
+/** A file that came from another path. It stands where the addition of `path` would. */
+export interface MovedFile {
+  /** Of the files that came from one deleted path, the last is `'renamed'`. All others are `'copied'`. */
+  status: 'renamed' | 'copied';
+  path: string;
+  /** Where `before` was. */
+  oldPath: string;
+  /** How much of the content is the same, from 0 to 100, as git scores it. */
+  similarity: number;
+  before: TreeItem;
+  after: TreeItem;
+  /** The stored bytes of `path`, if they are not UTF-8. */
+  rawPath?: Buffer;
+  /** The stored bytes of `oldPath`, if they are not UTF-8. */
+  rawOldPath?: Buffer;
+}
+
+export interface DiffOptions {
+  /** Compares only these files and folders. An empty array is no limit. */
+  paths?: readonly RepositoryPath[];
+  /** Pairs deleted and added files that are at least 50% alike, or this many percent, as `-M` does. */
+  renames?: boolean | number;
+  /** Like `renames`, but a file may also come from one that was modified, or that another came from: `-C`. */
+  copies?: boolean | number;
+}

@@ -29,7 +29,10 @@ describe.each(CASES)('with $clock dates', (history) => {
     }));
     const repo = openForTest(dir);
     const answers = (summary) =>
-      queries.map((query) => ({ query, ids: idsOf(repo.log(query.revisions, { ...query, summary })) }));
+      queries.map((query) => {
+        const { revisions, ...options } = query;
+        return { query, ids: idsOf(repo.log(revisions, { ...options, summary })) };
+      });
 
     expect(answers(false)).toEqual(expected);
     git(dir, ['commit-graph', 'write', '--reachable', '--changed-paths']);
@@ -78,7 +81,7 @@ describe('revisions', () => {
     ['nothing', 'NOT_FOUND'],
     ['1'.repeat(40), 'NOT_FOUND'],
     ['of-tree', 'WRONG_TYPE'],
-    ['c1...c2', 'UNSUPPORTED'],
+    ['c1...of-tree', 'WRONG_TYPE'],
   ])('refuses %s at the call, with %s', (name, code) => {
     expect(thrownBy(() => openForTest(dir).log(name)).code).toBe(code);
   });

@@ -4,6 +4,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { isHex } from '../../object-id';
 import type { RepositoryContext } from '../../git-dir/context';
+import { Claim } from '../../store/cache/budget';
 import { CommitGraph } from './graph';
 import { GraphLayer } from './layer';
 
@@ -12,8 +13,8 @@ const MAX_LAYERS = 256;
 
 /** A graph that is on disk. The graph only saves time, so any fault in it just leaves fewer layers. */
 export interface GraphOffer {
-  /** The bytes that `load` has yet to read and check. */
-  readonly cost: number;
+  /** The bytes of its files. It is the same once they are in memory, so that earlier calls do not steer a walk. */
+  readonly size: number;
   load(): CommitGraph;
 }
 
@@ -28,6 +29,7 @@ interface GraphFile {
 export class GraphFiles {
   private stamp = '';
   private graph = new CommitGraph([]);
+  private readonly claim = new Claim(() => this.drop());
 
   constructor(private readonly context: RepositoryContext) {}
 
@@ -41,17 +43,30 @@ export class GraphFiles {
     const stamp = files.map((file) => file.stamp).join();
     if (stamp !== this.stamp) this.clear();
     if (files.length === 0) return undefined;
-    return {
-      cost: stamp === this.stamp ? 0 : files.reduce((sum, file) => sum + file.size, 0),
-      load: () => {
-        if (stamp !== this.stamp) this.graph = new CommitGraph(this.read(files));
-        this.stamp = stamp;
-        return this.graph;
-      },
-    };
+    const size = files.reduce((sum, file) => sum + file.size, 0);
+    return { size, load: () => this.load(files, stamp, size) };
   }
 
   clear(): void {
+    this.drop();
+    this.claim.release();
+  }
+
+  private load(files: GraphFile[], stamp: string, size: number): CommitGraph {
+    this.claim.touch();
+    if (stamp === this.stamp) return this.graph;
+    const layers = this.read(files);
+    const graph = new CommitGraph(layers);
+    // A file that could not be read now may be readable for the next walk. Links and hex ids double the size.
+    if (layers.length === files.length && this.claim.resize(2 * size) === 2 * size) {
+      [this.graph, this.stamp] = [graph, stamp];
+    } else {
+      this.clear();
+    }
+    return graph;
+  }
+
+  private drop(): void {
     this.stamp = '';
     this.graph = new CommitGraph([]);
   }
@@ -93,7 +108,7 @@ function graphFile(path: string): GraphFile | undefined {
   try {
     const stats = statSync(path, { throwIfNoEntry: false });
     if (!stats?.isFile()) return undefined;
-    return { path, size: stats.size, stamp: `${path} ${stats.ino} ${stats.size} ${stats.mtimeMs}` };
+    return { path, size: stats.size, stamp: `${path} ${stats.ino} ${stats.size} ${stats.ctimeMs}` };
   } catch {
     return undefined;
   }

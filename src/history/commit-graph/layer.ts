@@ -25,6 +25,7 @@ const FILTER_HEADER_BYTES = 12;
 const MAX_PROBES = 64;
 const NO_PARENT = 0x70000000;
 const LOW_BITS = 0x7fffffff;
+const MAX_GENERATION = 0x3fffffff;
 const NO_BYTES = Buffer.alloc(0);
 
 /** A graph cuts times to 34 bits. With the top one set, a time is likelier a cut negative one. */
@@ -72,7 +73,7 @@ export class GraphLayer {
 
   /** `first` is the position of this layer's first commit. */
   private constructor(
-    private readonly ids: SortedIds,
+    readonly ids: SortedIds,
     chunks: Map<string, Chunk>,
     readonly first: number,
   ) {
@@ -94,9 +95,13 @@ export class GraphLayer {
     }
   }
 
-  /** The position of a raw id, or -1. */
-  find(id: Uint8Array): number {
-    const index = this.ids.find(id, 0);
+  get hasFilters(): boolean {
+    return this.filters !== undefined;
+  }
+
+  /** The position of the raw id at `id[at]`, or -1. */
+  find(id: Uint8Array, at = 0): number {
+    const index = this.ids.find(id, at);
     return index < 0 ? -1 : this.first + index;
   }
 
@@ -120,6 +125,12 @@ export class GraphLayer {
     const at = this.linksAt(position);
     const high = this.view.getUint8(at + 11);
     return high & DOUBTFUL_TIME_BIT ? -1 : (high & 1) * 2 ** 32 + this.view.getUint32(at + 12);
+  }
+
+  /** More than that of any ancestor, or 0 if the file does not tell. */
+  generation(position: number): number {
+    const generation = this.view.getUint32(this.linksAt(position) + 8) >>> 2;
+    return generation === MAX_GENERATION ? 0 : generation;
   }
 
   /** The positions of the parents, or `undefined` if the file gives impossible ones. */

@@ -1,10 +1,10 @@
-import { Mode } from '../objects/tree';
-import type { RepositoryContext } from '../git-dir/context';
-import { diffTrees } from '../trees/diff-trees';
-import { TreeCache } from '../trees/tree-cache';
-import { TreePair } from '../trees/tree-pair';
-import type { Pathspec } from '../trees/tree-path';
-import type { Ancestry } from './ancestry';
+import type { RepositoryContext } from '../../git-dir/context';
+import { diffTrees, namesEntry } from '../../trees/diff-trees';
+import type { TreeCache } from '../../trees/tree-cache';
+import { TreePair } from '../../trees/tree-pair';
+import type { Pathspec } from '../../trees/tree-path';
+import type { Ancestry } from '../ancestry/ancestry';
+import { FilterScreen } from './filter-screen';
 import type { Branch, PathSet } from './path-set';
 
 const NONE: ReadonlySet<Pathspec> = new Set();
@@ -17,33 +17,32 @@ interface Versions {
   depth: number;
 }
 
-/** Tells which paths a commit changes. */
+/** Tells which paths the commits of one walk change. */
 export class PathChanges {
-  /** For the folders that lead to the paths, of which only one pair is open at a time. */
-  private readonly passingTrees: TreeCache;
+  private screen: FilterScreen | undefined;
 
   constructor(
-    context: RepositoryContext,
+    private readonly context: RepositoryContext,
+    readonly ancestry: Ancestry,
     private readonly trees: TreeCache,
-  ) {
-    this.passingTrees = new TreeCache(context, true);
+    private readonly passingTrees: TreeCache,
+  ) {}
+
+  differs(commit: number, nth: number, paths: PathSet): boolean {
+    return this.since(commit, nth, paths, 1).size > 0;
   }
 
   /**
    * Those of `paths` at or below which a file differs from parent number `nth`, from 0. For a root,
    * those that it has. The search ends once it has found `enough`.
    */
-  since(
-    ancestry: Ancestry,
-    commit: number,
-    nth: number,
-    paths: PathSet,
-    enough = Infinity,
-  ): ReadonlySet<Pathspec> {
-    const { table } = ancestry;
-    const filter = nth === 0 ? ancestry.changedPaths(commit) : undefined;
-    if (filter && !paths.mayChange(filter)) return NONE;
-    const before = nth < table.parentCount(commit) ? ancestry.treeOf(table.parent(commit, nth)) : undefined;
+  since(commit: number, nth: number, paths: PathSet, enough = Infinity): ReadonlySet<Pathspec> {
+    const { ancestry } = this;
+    if (nth === 0 && ancestry.graph.hasFilters) {
+      this.screen ??= new FilterScreen(this.context, ancestry, this.passingTrees);
+      if (this.screen.rulesOut(commit, paths)) return NONE;
+    }
+    const before = ancestry.parentTreeOf(commit, nth);
     const after = ancestry.treeOf(commit);
     if (before === after) return NONE;
 
@@ -52,10 +51,6 @@ export class PathChanges {
     for (let folder; changed.size < enough && (folder = pending.pop());)
       this.compare(folder, changed, pending);
     return changed;
-  }
-
-  clear(): void {
-    this.passingTrees.clear();
   }
 
   private compare(
@@ -76,8 +71,9 @@ export class PathChanges {
       if (pair.isFolder()) {
         pending.push({ branch: next, before: pair.before?.id(), after: pair.after?.id(), depth: depth + 1 });
       } else {
-        const isSubmodule = pair.before?.mode === Mode.Gitlink || pair.after?.mode === Mode.Gitlink;
-        for (const path of next.ending) if (isSubmodule || !path.folderOnly) changed.add(path);
+        for (const path of next.ending) {
+          if (namesEntry(path, pair.before?.mode) || namesEntry(path, pair.after?.mode)) changed.add(path);
+        }
       }
     }
   }

@@ -1,11 +1,16 @@
-import type { Pathspec } from '../trees/tree-path';
-import { BloomKey, type ChangedPaths } from './commit-graph/bloom';
+import type { Pathspec } from '../../trees/tree-path';
+import { BloomKey, type ChangedPaths } from '../commit-graph/bloom';
 
 /** A name that paths end at or lead through. One that has neither use is removed. */
 export class Branch {
   ending: Pathspec[] = [];
   below: Map<string, Branch> | undefined;
   key: BloomKey | undefined;
+}
+
+/** An empty list is no limit. */
+export function pathSetOf(paths: readonly Pathspec[]): PathSet | undefined {
+  return paths.length > 0 ? new PathSet(paths) : undefined;
 }
 
 /** Paths arranged by folder, so that comparing two trees opens only the folders that hold some of them. */
@@ -18,6 +23,7 @@ export class PathSet {
   }
 
   add(path: Pathspec): void {
+    if (this.paths.has(path)) return;
     let branch = this.root;
     for (const name of path.names) {
       branch.below ??= new Map();
@@ -40,6 +46,14 @@ export class PathSet {
       trail[depth - 1].below?.delete(path.names[depth - 1]);
     }
     this.paths.delete(path);
+  }
+
+  /** Whether a path of the set is the one with these names, or a folder above it. */
+  holds(names: readonly string[]): boolean {
+    let branch: Branch | undefined = this.root;
+    for (let depth = 0; branch && branch.ending.length === 0; depth++)
+      branch = branch.below?.get(names[depth]);
+    return branch !== undefined;
   }
 
   /** False if a commit's filter rules out every path. A filter holds the folders above a change too. */

@@ -1,10 +1,9 @@
-// For one path, `git rev-list -1` follows a single line: from each commit to the first parent that
-// has the path unchanged, until there is none. So many paths can travel together, as a group that
-// sheds paths where they change, splits at merges and joins other groups where lines meet. Dates
-// cannot affect an answer. Taking the newest commit first only makes groups meet in time.
-import type { Pathspec } from '../trees/tree-path';
-import type { Ancestry } from './ancestry';
-import { CommitQueue } from '../objects/commit-queue';
+// For one path, git's walk goes from each commit to the first parent that has the path unchanged, and if there
+// is none, shows the commit and goes to all its parents. So many paths can travel together, as a group that
+// sheds paths where they are answered, splits at merges and joins other groups where lines meet. Dates
+// cannot affect where a path gets to. Taking the newest commit first only makes groups meet in time.
+import { CommitQueue } from '../../objects/commit-queue';
+import type { Pathspec } from '../../trees/tree-path';
 import type { PathChanges } from './path-changes';
 import { PathSet } from './path-set';
 
@@ -14,17 +13,19 @@ interface Group {
   steps: number;
 }
 
-/** The commit that last changed each of `paths`, for those that any commit changed. */
-export function findLastChanges(
-  ancestry: Ancestry,
+/** Tells `onChange` of the commits that change each of `paths`. It returns whether to look behind that commit. */
+export function carryPaths(
   changes: PathChanges,
   tip: string,
   paths: readonly Pathspec[],
-): Map<Pathspec, number> {
+  onChange: (commit: number, path: Pathspec) => boolean,
+): void {
+  const { ancestry } = changes;
   const { table } = ancestry;
-  const answers = new Map<Pathspec, number>();
   const waiting = new Map<number, Group>();
   const queue = new CommitQueue<number>();
+  /** After a wrong clock a path can come to a merge twice. Fanning out each time would take exponential time. */
+  const fannedOut = new Map<number, Set<Pathspec>>();
 
   const send = (commit: number, set: PathSet, steps: number): void => {
     if (set.paths.size === 0) return;
@@ -40,6 +41,14 @@ export function findLastChanges(
     }
   };
 
+  const passOn = (commit: number, changed: ReadonlySet<Pathspec>, steps: number): void => {
+    const before = fannedOut.get(commit);
+    const going = [...changed].filter((path) => !before?.has(path) && onChange(commit, path));
+    const parents = table.parentCount(commit);
+    if (parents > 1 && going.length > 0) fannedOut.set(commit, new Set([...(before ?? []), ...going]));
+    for (let nth = 0; nth < parents; nth++) send(table.parent(commit, nth), new PathSet(going), steps);
+  };
+
   send(ancestry.find(tip), new PathSet(paths), 0);
   for (let commit; (commit = queue.pop()) !== undefined;) {
     const group = waiting.get(commit) as Group;
@@ -49,16 +58,15 @@ export function findLastChanges(
 
     const parents = table.parentCount(commit);
     let { set } = group;
-    let changed = changes.since(ancestry, commit, 0, set);
+    let changed = changes.since(commit, 0, set);
     for (let nth = 0; nth < parents;) {
       for (const path of changed) set.delete(path);
       send(table.parent(commit, nth), set, group.steps + 1);
       if (changed.size === 0 || ++nth === parents) break;
       set = new PathSet(changed);
-      changed = changes.since(ancestry, commit, nth, set);
+      changed = changes.since(commit, nth, set);
     }
-    for (const path of changed) answers.set(path, commit);
+    if (changed.size > 0) passOn(commit, changed, group.steps + 1);
     ancestry.release(commit);
   }
-  return answers;
 }

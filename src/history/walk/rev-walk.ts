@@ -1,8 +1,10 @@
-import { PacklensError } from '../errors';
-import type { Ancestry } from './ancestry';
-import { CommitQueue, timeOrder } from '../objects/commit-queue';
-import type { CommitTable } from './commit-table';
+import { PacklensError } from '../../errors';
+import type { Ancestry } from '../ancestry/ancestry';
+import { CommitQueue, timeOrder } from '../../objects/commit-queue';
+import type { CommitTable } from '../ancestry/commit-table';
+import type { LogOptions } from '../types';
 import { GraphWalk } from './graph-walk';
+import { sortTopologically } from './order';
 
 const enum Flag {
   Queued = 1,
@@ -19,15 +21,25 @@ const enum Flag {
 /** How many excluded commits git looks at once nothing else is left, in case a clock was wrong. */
 const SLOP = 5;
 
-export interface Tip {
-  id: string;
+export interface Start {
+  commit: number;
   excluded: boolean;
 }
 
-export interface WalkRules {
-  firstParent: boolean;
+export interface WalkRules extends Pick<
+  LogOptions,
+  'firstParent' | 'order' | 'reverse' | 'maxCount' | 'merges'
+> {
+  /** In seconds since 1970. */
+  since?: number;
+  until?: number;
   /** Limits the walk to paths: whether they differ from parent `nth`, or for a root whether it has any. */
-  differs: ((commit: number, nth: number) => boolean) | undefined;
+  differs?: (commit: number, nth: number) => boolean;
+}
+
+/** Whether the walk must reach its end before it can give out the first commit. */
+export function settlesFirst(rules: WalkRules, starts: readonly { excluded: boolean }[]): boolean {
+  return rules.order !== undefined || starts.some((start) => start.excluded);
 }
 
 /** Commits in the order of `git rev-list`, with its default history simplification. */
@@ -35,66 +47,99 @@ export class RevWalk {
   private readonly table: CommitTable;
   private readonly queue = new CommitQueue<number>();
   private wantedInQueue = 0;
-  private readonly excludes: boolean;
-  /** With exclusions, the whole answer, last commit first. */
+  private readonly firstParent: boolean;
+  private readonly since: number;
+  private readonly until: number;
+  private readonly settles: boolean;
+  /** How many more commits `maxCount` allows. */
+  private left: number;
+  /** If it `settles`, all that it met, last commit first. */
   private settled: number[] | undefined;
+  private reversed: number[] | undefined;
 
   constructor(
     private readonly ancestry: Ancestry,
-    tips: readonly Tip[],
+    starts: readonly Start[],
     private readonly rules: WalkRules,
   ) {
     this.table = ancestry.table;
-    const commits = tips.map((tip) => ancestry.find(tip.id));
+    this.firstParent = rules.firstParent ?? false;
+    this.since = rules.since ?? -Infinity;
+    this.until = rules.until ?? Infinity;
+    this.left = rules.maxCount ?? Infinity;
+    this.settles = settlesFirst(rules, starts);
+    const commits = starts.map((start) => start.commit);
     for (const commit of commits) ancestry.load(commit);
-    const bottoms = commits.filter((_, i) => tips[i].excluded);
+    const bottoms = commits.filter((_, i) => starts[i].excluded);
     for (const bottom of bottoms) this.table.flags[bottom] |= Flag.Excluded | Flag.Bottom;
     for (const bottom of bottoms) this.excludeAncestors(bottom);
     for (const commit of commits) this.enqueue(commit);
-    this.excludes = bottoms.length > 0;
   }
 
   /** Whether further steps read next to no objects. */
   get isCheap(): boolean {
-    return this.settled !== undefined || (this.ancestry.usesGraph && !this.rules.differs);
+    return (this.settled ?? this.reversed) !== undefined || (this.ancestry.usesGraph && !this.rules.differs);
   }
 
   /** Ends this walk and gives a quicker one for the rest, if there can be one by now. */
   handOver(): GraphWalk | undefined {
     const { ancestry, rules, queue } = this;
-    if (this.excludes || rules.differs || !ancestry.usesGraph) return undefined;
+    if (!ancestry.usesGraph || this.settles || rules.differs || rules.reverse) return undefined;
+    if ((rules.maxCount ?? rules.since ?? rules.until ?? rules.merges) !== undefined) return undefined;
     const met = [...Array(this.table.count).keys()].filter((commit) => this.has(commit, Flag.Queued));
     const waiting: number[] = [];
     for (let commit; (commit = queue.pop()) !== undefined;) waiting.push(commit);
-    return new GraphWalk(ancestry, rules.firstParent, met, waiting);
+    return new GraphWalk(ancestry, this.firstParent, met, waiting);
   }
 
   next(): number | undefined {
-    if (this.excludes) this.settled ??= this.settle().reverse();
+    if (!this.rules.reverse) return this.nextShown();
+    if (!this.reversed) {
+      const all: number[] = [];
+      for (let commit; (commit = this.nextShown()) !== undefined; this.ancestry.release(commit))
+        all.push(commit);
+      this.reversed = all;
+    }
+    return this.reversed.pop();
+  }
+
+  private nextShown(): number | undefined {
+    if (this.left-- <= 0) return undefined;
+    if (this.settles) this.settled ??= this.settle().reverse();
     for (;;) {
       const commit = this.settled ? this.settled.pop() : this.step();
-      if (commit === undefined || !this.has(commit, Flag.Excluded | Flag.Unchanged)) return commit;
+      if (commit === undefined || this.shows(commit)) return commit;
       this.ancestry.release(commit);
     }
+  }
+
+  private shows(commit: number): boolean {
+    const { merges } = this.rules;
+    if (this.has(commit, Flag.Excluded | Flag.Unchanged) || this.timeOf(commit) > this.until) return false;
+    return merges === undefined || merges === this.table.parentCount(commit) > 1;
+  }
+
+  private timeOf(commit: number): number {
+    return timeOrder(this.table.times[commit]);
   }
 
   /** A commit may turn out to be excluded long after it was met, so none can be given out before the end. */
   private settle(): number[] {
     const met: number[] = [];
-    const timeOf = (commit: number): number => timeOrder(this.table.times[commit]);
     let lastTime = Infinity;
     for (let slop = SLOP, commit; slop > 0 && (commit = this.step()) !== undefined;) {
       if (this.has(commit, Flag.Excluded)) {
         const following = this.queue.peek();
-        const open = this.wantedInQueue > 0 || (following !== undefined && timeOf(following) >= lastTime);
+        const open =
+          this.wantedInQueue > 0 || (following !== undefined && this.timeOf(following) >= lastTime);
         slop = open ? SLOP : slop - 1;
-      } else {
-        lastTime = timeOf(commit);
+      } else if (this.timeOf(commit) <= this.until) {
+        lastTime = this.timeOf(commit);
         met.push(commit);
       }
       this.ancestry.release(commit);
     }
-    return met;
+    return this.rules.order ? sortTopologically(this.ancestry, met, this.rules.order) : met;
   }
 
   /** Takes the newest commit from the queue, and puts its parents there. */
@@ -103,13 +148,18 @@ export class RevWalk {
     const commit = this.queue.pop();
     if (commit === undefined) return undefined;
     this.uncount(commit);
+    if (this.timeOf(commit) < this.since) {
+      this.exclude(commit);
+      // Only a walk that settles lets an old commit hide its ancestors from other lines too.
+      if (!this.settles) return commit;
+    }
     if (this.has(commit, Flag.Excluded)) {
       for (let nth = 0; nth < table.parentCount(commit); nth++)
         this.enqueueExcluded(table.parent(commit, nth));
       return commit;
     }
     if (rules.differs) this.simplify(commit, rules.differs);
-    for (let nth = 0, count = table.parentsToFollow(commit, rules.firstParent); nth < count; nth++) {
+    for (let nth = 0, count = table.parentsToFollow(commit, this.firstParent); nth < count; nth++) {
       const parent = table.parent(commit, nth);
       this.ancestry.load(parent);
       this.enqueue(parent);
@@ -124,7 +174,7 @@ export class RevWalk {
   private simplify(commit: number, differs: NonNullable<WalkRules['differs']>): void {
     const { table } = this;
     const count = table.parentCount(commit);
-    const compared = table.parentsToFollow(commit, this.rules.firstParent);
+    const compared = table.parentsToFollow(commit, this.firstParent);
     let differsFromRelevant = false;
     let differsFromOther = count === 0 && differs(commit, 0);
     for (let nth = 0; nth < compared; nth++) {

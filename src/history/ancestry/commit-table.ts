@@ -1,6 +1,6 @@
 // The commits that one walk has met, numbered from 0, in typed arrays. With an object and a Map entry
 // per commit, a long walk spends more time collecting garbage than walking.
-import { compareIds, decodeId } from '../object-id';
+import { compareIds, decodeId } from '../../object-id';
 
 const FIRST_CAPACITY = 64;
 
@@ -106,6 +106,20 @@ export class CommitTable {
       slots[slot] = old[from];
       slots[slot + 1] = old[from + 1];
     }
+  }
+}
+
+/** Bits for each commit, apart from the `flags` of the walk that owns the table. */
+export class Marks {
+  private bits = new Int32Array(FIRST_CAPACITY);
+
+  of(commit: number): number {
+    return commit < this.bits.length ? this.bits[commit] : 0;
+  }
+
+  set(commit: number, bits: number): void {
+    while (commit >= this.bits.length) this.bits = doubled(this.bits);
+    this.bits[commit] = bits;
   }
 }
 

@@ -2,11 +2,11 @@
 // V8 has compiled `RevWalk`, so this one has one small loop, and keeps nothing but a mark for each commit.
 //
 // A *node* is a position in the graph. For a commit that the graph lacks, it is the complement of its number.
-import type { CommitSummary } from './types';
-import type { Ancestry } from './ancestry';
-import type { CommitGraph } from './commit-graph/graph';
-import { Link } from './commit-graph/layer';
-import { CommitQueue } from '../objects/commit-queue';
+import type { CommitSummary } from '../types';
+import type { Ancestry } from '../ancestry/ancestry';
+import type { CommitGraph } from '../commit-graph/graph';
+import { Link } from '../commit-graph/layer';
+import { CommitQueue } from '../../objects/commit-queue';
 
 const RUN_COMMITS = 128;
 

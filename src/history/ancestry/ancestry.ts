@@ -1,18 +1,25 @@
-import { commitTree, parseCommit, parseCommitLinks } from '../objects/commit';
-import type { Commit } from '../objects/types';
-import type { RepositoryContext } from '../git-dir/context';
-import { borrowAs } from '../git-dir/read-object';
-import type { CommitSummary } from './types';
-import type { ChangedPaths } from './commit-graph/bloom';
-import { CommitGraph } from './commit-graph/graph';
-import type { GraphOffer } from './commit-graph/graph-files';
+import { commitTree, parseCommit, parseCommitLinks } from '../../objects/commit';
+import type { Commit } from '../../objects/types';
+import type { RepositoryContext } from '../../git-dir/context';
+import { borrowAs } from '../../git-dir/read-object';
+import type { CommitSummary } from '../types';
+import type { ChangedPaths } from '../commit-graph/bloom';
+import { CommitGraph } from '../commit-graph/graph';
+import type { GraphOffer } from '../commit-graph/graph-files';
+import type { PathSet } from '../paths/path-set';
 import { CommitTable } from './commit-table';
 
 /** Reading and checking this much of a commit-graph takes about as long as reading a commit early on. */
 const GRAPH_BYTES_PER_COMMIT = 128 << 10;
 
-/** What is worth keeping of a commit from when it is loaded, so as not to inflate it twice. */
-export type Keep = 'nothing' | 'tree' | 'commit';
+/** What a walk is likely to ask for. It affects only speed. */
+export interface Needs {
+  /** Each commit will be parsed soon after it is loaded, so it should not be inflated twice. */
+  whole?: boolean;
+  firstParent?: boolean;
+  /** The walk is simplified to these. */
+  paths?: PathSet;
+}
 
 /**
  * The commits of one walk, by number, loaded on demand. It turns from objects to the commit-graph once
@@ -31,7 +38,7 @@ export class Ancestry {
   constructor(
     private readonly context: RepositoryContext,
     private offer: GraphOffer | undefined,
-    private readonly keep: Keep,
+    private readonly needs: Needs,
   ) {
     this.table = new CommitTable(context.store.idLength);
   }
@@ -62,7 +69,7 @@ export class Ancestry {
   load(commit: number): void {
     const { table, offer } = this;
     if (table.isLoaded(commit)) return;
-    if (offer && table.count * GRAPH_BYTES_PER_COMMIT > offer.cost) this.openGraph(offer);
+    if (offer && table.count * GRAPH_BYTES_PER_COMMIT > offer.size) this.openGraph(offer);
     const position = table.positions[commit];
     if (position < 0 || !this.loadFromGraph(commit, position)) this.loadFromObject(commit);
   }
@@ -71,6 +78,8 @@ export class Ancestry {
   release(commit: number): void {
     this.ids[commit] = this.kept[commit] = undefined;
   }
+
+  close(): void {}
 
   idOf(commit: number): string {
     const position = this.table.positions[commit];
@@ -85,6 +94,7 @@ export class Ancestry {
     const kept = this.kept[commit];
     if (typeof kept === 'string') return kept;
     const position = this.table.positions[commit];
+    if (kept) return kept.tree;
     if (position >= 0) return this.graph.layerAt(position).tree(position);
     return (this.kept[commit] = commitTree(this.idOf(commit), this.bytesOf(commit)));
   }
@@ -93,6 +103,24 @@ export class Ancestry {
   changedPaths(commit: number): ChangedPaths | undefined {
     const position = this.table.positions[commit];
     return position < 0 ? undefined : this.graph.layerAt(position).changedPaths(position);
+  }
+
+  /** False if the graph shows that no ancestor of `commit` has this generation or a higher one. */
+  mayReach(commit: number, generation: number): boolean {
+    const own = this.generationOf(commit);
+    return own === 0 || own === Infinity || own > generation;
+  }
+
+  /** 0 if it is unknown. The graph holds all the ancestors of its commits, so one outside it is above them all. */
+  generationOf(commit: number): number {
+    const position = this.table.positions[commit];
+    return position < 0 ? Infinity : this.graph.layerAt(position).generation(position);
+  }
+
+  /** The tree of parent number `nth`, from 0. A root has none. */
+  parentTreeOf(commit: number, nth: number): string | undefined {
+    const { table } = this;
+    return nth < table.parentCount(commit) ? this.treeOf(table.parent(commit, nth)) : undefined;
   }
 
   summaryOf(commit: number): CommitSummary {
@@ -128,8 +156,7 @@ export class Ancestry {
     const id = this.idOf(commit);
     const data = this.bytesOf(commit);
     const links = parseCommitLinks(id, data);
-    if (this.keep === 'commit') this.kept[commit] = parseCommit(id, data, links);
-    else if (this.keep === 'tree') this.kept[commit] = links.tree;
+    this.kept[commit] = this.needs.whole ? parseCommit(id, data, links) : links.tree;
     const parents: number[] = [];
     for (const parent of this.context.grafts.parentsOf(id) ?? links.parents) parents.push(this.find(parent));
     this.table.times[commit] = links.time;
@@ -141,7 +168,8 @@ export class Ancestry {
     const parents = layer.parents(position);
     const time = layer.time(position);
     if (!parents || time < 0) return false;
-    for (let nth = 0; nth < parents.length; nth++) parents[nth] = this.commitAt(parents[nth]);
+    for (let nth = 0; nth < parents.length; nth++)
+      parents[nth] = this.commitAt(this.graph.lowest(parents[nth]));
     this.table.times[commit] = time;
     this.table.setParents(commit, parents);
     return true;

@@ -1,0 +1,85 @@
+// Sets up walks, from what a repository keeps between them.
+import type { RepositoryContext } from '../git-dir/context';
+import { TreeCache } from '../trees/tree-cache';
+import { Ancestry, type Needs } from './ancestry/ancestry';
+import { mergeBases } from './ancestry/reach';
+import { GraphFiles } from './commit-graph/graph-files';
+import { PathChanges } from './paths/path-changes';
+import type { PathSet } from './paths/path-set';
+import { RevWalk, settlesFirst, type Start, type WalkRules } from './walk/rev-walk';
+
+/** Where a walk starts, or if it is `excluded`, stops. */
+export interface Tip {
+  id: string;
+  excluded: boolean;
+  /** Makes it stand for the merge bases of `id` and this commit. */
+  basesWith?: string;
+}
+
+export class Walks {
+  private readonly graph: GraphFiles;
+  /** For the folders that lead to a walk's paths, of which only one pair is open at a time. */
+  private readonly passingTrees: TreeCache;
+
+  constructor(
+    readonly context: RepositoryContext,
+    readonly trees: TreeCache,
+  ) {
+    this.graph = new GraphFiles(context);
+    this.passingTrees = new TreeCache(context, true);
+  }
+
+  /** The caller must close it. */
+  ancestry(needs: Needs = {}): Ancestry {
+    return new Ancestry(this.context, this.graph.offer(), needs);
+  }
+
+  /** What `use` makes of an ancestry that lasts as long as it runs. */
+  withAncestry<T>(use: (ancestry: Ancestry) => T, needs?: Needs): T {
+    const ancestry = this.ancestry(needs);
+    try {
+      return use(ancestry);
+    } finally {
+      ancestry.close();
+    }
+  }
+
+  pathChanges(ancestry: Ancestry): PathChanges {
+    return new PathChanges(this.context, ancestry, this.trees, this.passingTrees);
+  }
+
+  /** A walk, simplified to `paths`. With `showsWhole`, each commit that it gives out will be parsed. */
+  start(
+    tips: readonly Tip[],
+    rules: WalkRules,
+    paths: PathSet | undefined,
+    showsWhole: boolean,
+  ): { ancestry: Ancestry; walk: RevWalk } {
+    const { firstParent, reverse } = rules;
+    const streams = !settlesFirst(rules, tips) && !reverse;
+    const ancestry = this.ancestry({ whole: showsWhole && streams && !paths, firstParent, paths });
+    const changes = paths && this.pathChanges(ancestry);
+    const differs = changes && ((commit: number, nth: number) => changes.differs(commit, nth, paths));
+    try {
+      return { ancestry, walk: this.revWalk(ancestry, tips, { ...rules, differs }) };
+    } catch (error) {
+      ancestry.close();
+      throw error;
+    }
+  }
+
+  revWalk(ancestry: Ancestry, tips: readonly Tip[], rules: WalkRules): RevWalk {
+    const starts = tips.flatMap(({ id, excluded, basesWith }): Start[] => {
+      const commit = ancestry.find(id);
+      const commits =
+        basesWith === undefined ? [commit] : mergeBases(ancestry, commit, ancestry.find(basesWith));
+      return commits.map((commit) => ({ commit, excluded }));
+    });
+    return new RevWalk(ancestry, starts, rules);
+  }
+
+  clear(): void {
+    this.graph.clear();
+    this.passingTrees.clear();
+  }
+}
