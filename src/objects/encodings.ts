@@ -64,6 +64,9 @@ function findDecoder(encoding: string): Decoder | undefined {
 }
 
 function fromIconvLite(name: string): Decoder | undefined {
+  // iconv-lite requires Node's own modules. In a bundle that is an ES module, only a global can answer that.
+  const host = globalThis as { require?: unknown };
+  const lendsRequire = !('require' in host) && Reflect.set(host, 'require', process.getBuiltinModule);
   try {
     // A `require` that finds no free descriptor makes Node believe for good that the package is not installed.
     checkForFreeDescriptor();
@@ -75,6 +78,8 @@ function fromIconvLite(name: string): Decoder | undefined {
   } catch (error) {
     if (String(error).includes('Encoding not recognized')) return undefined;
     throw ioError('iconv-lite', error);
+  } finally {
+    if (lendsRequire) delete host.require;
   }
 }
 

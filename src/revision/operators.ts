@@ -86,7 +86,7 @@ function applyBraces(scope: Scope, start: string, operator: Operator, text: stri
   const { kind } = operator;
   if (kind === 'object') {
     if (scope.context.objects.tryInfo(start)) return start;
-    scope.blame(scope.context.store.notFound(start));
+    scope.blame(scope.context.objects.notFound(start));
     return undefined;
   }
   const wanted = kind === '' ? undefined : kind === '/' ? 'commit' : (kind as ObjectType);
@@ -106,6 +106,6 @@ function applyBraces(scope: Scope, start: string, operator: Operator, text: stri
 /** `peel`, which also blames the object that stopped it if that is missing or malformed. */
 export function peelInScope(scope: Scope, start: string, wanted?: ObjectType): Peeled {
   const peeled = peel(scope.context.objects, start, wanted);
-  if (!peeled.type) scope.blame(peeled.fault ?? scope.context.store.notFound(peeled.id));
+  if (!peeled.type) scope.blame(peeled.fault ?? scope.context.objects.notFound(peeled.id));
   return peeled;
 }

@@ -2,8 +2,8 @@
 // The matcher carries every position that the pattern has reached so far, so it never backtracks.
 import { lowerAscii } from '../../byte-string';
 
-/** One character, a run within a component, any whole components, or all the rest. */
-type Step = ((char: string) => boolean) | 'run' | 'folders' | 'rest';
+/** One character, a run within a component, any whole components, or any run. */
+type Step = ((char: string) => boolean) | 'run' | 'folders' | 'any';
 
 const NAMED_SETS = new Map([
   ['alnum', /[a-zA-Z0-9]/],
@@ -20,9 +20,14 @@ const NAMED_SETS = new Map([
   ['xdigit', /[0-9a-fA-F]/],
 ]);
 
-/** Both are byte strings. A malformed pattern matches nothing. */
-export function wildmatch(pattern: string, text: string, ignoreCase: boolean = false): boolean {
-  const steps = compile(pattern, ignoreCase);
+/** Both are byte strings. A malformed pattern matches nothing. `crossesSlashes` makes a slash a character like any other. */
+export function wildmatch(
+  pattern: string,
+  text: string,
+  ignoreCase: boolean = false,
+  crossesSlashes: boolean = false,
+): boolean {
+  const steps = compile(pattern, ignoreCase, crossesSlashes ? undefined : '/');
   if (steps === undefined) return false;
   const subject = ignoreCase ? lowerAscii(text) : text;
   let reached = [0];
@@ -40,7 +45,7 @@ export function matchCost(pattern: string, textLength: number): number {
 
 /** The positions, ascending, at which `step` can end if it starts at one of `starts`. */
 function advance(step: Step, starts: number[], text: string): number[] {
-  if (step === 'rest') return [text.length];
+  if (step === 'any') return Array.from({ length: text.length - starts[0] + 1 }, (_, i) => starts[0] + i);
   if (typeof step === 'function')
     return starts.filter((at) => at < text.length && step(text[at])).map((at) => at + 1);
   const isStart = new Set(starts);
@@ -53,7 +58,7 @@ function advance(step: Step, starts: number[], text: string): number[] {
   return ends;
 }
 
-function compile(pattern: string, ignoreCase: boolean): Step[] | undefined {
+function compile(pattern: string, ignoreCase: boolean, barrier: '/' | undefined): Step[] | undefined {
   const steps: Step[] = [];
   for (let at = 0; at < pattern.length;) {
     const start = at;
@@ -61,22 +66,21 @@ function compile(pattern: string, ignoreCase: boolean): Step[] | undefined {
     if (char === '*') {
       while (pattern[at] === '*') at++;
       const startsComponent = at - start > 1 && (start === 0 || pattern[start - 1] === '/');
-      const step = !startsComponent
-        ? 'run'
-        : at === pattern.length
-          ? 'rest'
-          : pattern[at] === '/'
-            ? 'folders'
-            : 'run';
-      if (step === 'folders') at++;
-      steps.push(step);
+      if (barrier === undefined || (startsComponent && at === pattern.length)) {
+        steps.push('any');
+      } else if (startsComponent && pattern[at] === '/') {
+        steps.push('folders');
+        at++;
+      } else {
+        steps.push('run');
+      }
     } else if (char === '[') {
       const set = compileSet(pattern, at, ignoreCase);
       if (set === undefined) return undefined;
-      steps.push(set.step);
+      steps.push((other) => other !== barrier && set.has(other));
       at = set.end;
     } else if (char === '?') {
-      steps.push((other) => other !== '/');
+      steps.push((other) => other !== barrier);
     } else {
       const literal = char === '\\' ? pattern[at++] : ignoreCase ? lowerAscii(char) : char;
       steps.push((other) => other === literal);
@@ -90,7 +94,7 @@ function compileSet(
   pattern: string,
   start: number,
   ignoreCase: boolean,
-): { step: Step; end: number } | undefined {
+): { has: (char: string) => boolean; end: number } | undefined {
   const negated = pattern[start] === '!' || pattern[start] === '^';
   const member = /\[:([^\]]*):\]|\\?([^])(?:-(?!\])\\?([^]))?/y;
   const tests: ((char: string) => boolean)[] = [];
@@ -111,7 +115,7 @@ function compileSet(
     }
   } while (pattern[member.lastIndex] !== ']');
   return {
-    step: (char) => char !== '/' && tests.some((test) => test(char)) !== negated,
+    has: (char) => tests.some((test) => test(char)) !== negated,
     end: member.lastIndex + 1,
   };
 }

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { wildmatch } from '../../../src/git-dir/config/wildmatch';
-import { git, scratchDir } from '../../support/git';
+import { commitFiles, git, initRepository, scratchDir } from '../../support/git';
 import { gitLines, minimalGitDir, writeFiles } from '../../support/open-context';
 
 const PIECES = [
@@ -61,6 +61,20 @@ test('ignores case as git does', () => {
   expect(patterns.filter((pattern) => wildmatch(pattern.replace(/\/$/, '/**'), 'A/aB', true))).toEqual(
     expected,
   );
+});
+
+test('lets wildcards cross slashes as git tag --list does', () => {
+  const tagged = initRepository();
+  commitFiles(tagged, {});
+  const tags = ['a/b', 'a/x/b', 'ab'];
+  for (const tag of tags) git(tagged, ['tag', tag]);
+  for (const pattern of ['a*', '*b', 'a?b', 'a[!x]b', 'a[.-0]b', 'a/**/b', '**/ab']) {
+    const expected = gitLines(tagged, ['tag', '--list', pattern]);
+    expect(
+      tags.filter((tag) => wildmatch(pattern, tag, false, true)),
+      pattern,
+    ).toEqual(expected);
+  }
 });
 
 test('does not backtrack', () => {
