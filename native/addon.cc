@@ -1,7 +1,8 @@
 // Every Node-API call of the addon. src/backend/native/addon.ts documents each function.
 //
-// JavaScript names regions, pools, tasks and inflaters by number. A number that names nothing is an
+// JavaScript names regions, shares, tasks and inflaters by number. A number that names nothing is an
 // error, never a stray pointer.
+#include <fcntl.h>
 #include <node_api.h>
 
 #include <cerrno>
@@ -48,22 +49,46 @@ struct Table {
   }
 };
 
-// A view's share in its region. Its finalizer may run long after a release, which must unmap at once.
+// The bytes of blocks that were lent and released, and wait to be collected; and what all threads have
+// claimed.
+std::atomic<size_t> uncollected_bytes{0}, claimed_bytes{0};
+
+// A view's hold on its region. Its finalizer may run long after a release, which for a file must unmap at
+// once.
 struct Loan {
   std::shared_ptr<Region> region;
+  bool is_uncollected = false;
+
+  ~Loan() {
+    if (is_uncollected) uncollected_bytes -= region->size();
+  }
 };
 
-// One for each thread that loads the addon.
+// One for each thread that loads the addon. It dies with that thread's environment.
 struct State {
   Table<Region> regions;
   std::vector<std::weak_ptr<Loan>> loans;  // by the region's number
   Table<Inflater> inflaters;
   Table<Task> tasks;
-  Table<Pool> pools;
+  Table<Share> shares;
   Workspace workspace;
   OpList list;
   double* numbers = nullptr;
   uint8_t* peeked = nullptr;
+  size_t claimed = 0;
+  napi_threadsafe_function listener = nullptr;
+
+  // A share that is cancelled calls the listener no more.
+  void cancel_shares() {
+    for (const auto& share : shares.items) {
+      if (share) share->cancel();
+    }
+  }
+
+  ~State() {
+    cancel_shares();
+    claimed_bytes -= claimed;
+  }
 };
 
 struct Call {
@@ -156,13 +181,26 @@ napi_value release(Call& call) {
   if (number >= call.state.loans.size()) return nullptr;
   const std::shared_ptr<Loan> loan = call.state.loans[number].lock();
   call.state.loans[number].reset();
+  if (!loan) return nullptr;
   // Unless this very buffer is detached here, something may still see the bytes: the loan then lasts.
   void* data = nullptr;
-  if (loan && napi_get_arraybuffer_info(call.env, call.args[1], &data, nullptr) == napi_ok &&
+  if (napi_get_arraybuffer_info(call.env, call.args[1], &data, nullptr) == napi_ok &&
       data == loan->region->data() && napi_detach_arraybuffer(call.env, call.args[1]) == napi_ok) {
     loan->region.reset();
+  } else {
+    loan->is_uncollected = true;
+    uncollected_bytes += loan->region->size();
   }
   return nullptr;
+}
+
+napi_value uncollected(Call& call) { return call.number(static_cast<double>(uncollected_bytes)); }
+
+napi_value claim(Call& call) {
+  const size_t bytes = call.size(0);
+  const size_t total = claimed_bytes += bytes - call.state.claimed;
+  call.state.claimed = bytes;
+  return call.number(static_cast<double>(total - bytes));
 }
 
 napi_value peek(Call& call) {
@@ -184,6 +222,16 @@ napi_value evict(Call& call) {
   return nullptr;
 }
 
+napi_value widen_pipe([[maybe_unused]] Call& call) {
+#ifdef F_SETPIPE_SZ
+  const auto fd = static_cast<int>(call.size(0, INT32_MAX)),
+             bytes = static_cast<int>(call.size(1, INT32_MAX));
+  const int now = fcntl(fd, F_GETPIPE_SZ);
+  if (now > 0 && now < bytes) fcntl(fd, F_SETPIPE_SZ, bytes);
+#endif
+  return nullptr;
+}
+
 napi_value run(Call& call) {
   const size_t count = call.size(1);
   double* fields = call.fields(0, count);
@@ -192,30 +240,31 @@ napi_value run(Call& call) {
   return call.number(call.state.list.finish(fields));
 }
 
-napi_value open_pool(Call& call) {
-  return call.number(call.state.pools.add(std::make_shared<Pool>(call.size(0))));
+napi_value open_share(Call& call) {
+  require(call.size(0) > 0, "packlens addon: a number is out of range");
+  return call.number(call.state.shares.add(std::make_shared<Share>(call.size(0), call.size(1))));
 }
 
-napi_value close_pool(Call& call) {
-  call.state.pools.take(call.size(0))->stop();
+napi_value close_share(Call& call) {
+  call.state.shares.take(call.size(0))->cancel();
   return nullptr;
 }
 
 napi_value submit(Call& call) {
-  Pool& pool = *call.state.pools.at(call.size(0));
+  Share& share = *call.state.shares.at(call.size(0));
   const size_t count = call.size(2);
   auto task = std::make_shared<Task>();
   task->list.load(call.fields(1, count), count, call.state.regions.items, {});
   task->thread = call.size(3);
-  pool.submit(task);
+  share.submit(task);
   return call.number(call.state.tasks.add(std::move(task)));
 }
 
 napi_value finish(Call& call) {
-  Pool& pool = *call.state.pools.at(call.size(0));
+  Share& share = *call.state.shares.at(call.size(0));
   const std::shared_ptr<Task> task = call.state.tasks.take(call.size(1));
   require(call.state.numbers, "packlens addon: not connected");
-  pool.wait(*task, call.state.workspace);
+  share.wait(*task, call.state.workspace);
   call.state.numbers[0] = static_cast<double>(task->thread);
   return call.number(task->list.finish(call.fields(2, task->list.count())));
 }
@@ -225,40 +274,42 @@ napi_value abandon(Call& call) {
   return nullptr;
 }
 
-// A wait on one of libuv's threads. It keeps the event loop alive for just as long as it lasts.
-struct Wait {
-  std::shared_ptr<Pool> pool;
-  std::shared_ptr<Task> task;
-  napi_deferred deferred = nullptr;
-  napi_async_work work = nullptr;
-
-  static void execute(napi_env, void* data) {
-    const Wait& wait = *static_cast<Wait*>(data);
-    Workspace workspace;
-    wait.pool->wait(*wait.task, workspace);
-  }
-
-  static void complete(napi_env env, napi_status, void* data) {
-    std::unique_ptr<Wait> wait(static_cast<Wait*>(data));
-    const napi_deferred deferred = wait->deferred;
-    napi_delete_async_work(env, wait->work);
-    wait.reset();  // before JavaScript goes on, which may expect the regions to be free
-    napi_value nothing;
-    if (napi_get_undefined(env, &nothing) == napi_ok) napi_resolve_deferred(env, deferred, nothing);
-  }
-};
-
-napi_value when_done(Call& call) {
-  auto wait =
-      std::make_unique<Wait>(Wait{call.state.pools.at(call.size(0)), call.state.tasks.at(call.size(1))});
-  napi_value name, promise;
+napi_value listen(Call& call) {
+  State& state = call.state;
+  require(!state.listener, "packlens addon: already listening");
+  const auto tell = [](napi_env env, napi_value function, void*, void* data) {
+    napi_value ticket, nothing;
+    if (!env ||
+        napi_create_uint32(env, static_cast<uint32_t>(reinterpret_cast<uintptr_t>(data)), &ticket) !=
+            napi_ok ||
+        napi_get_undefined(env, &nothing) != napi_ok) {
+      return;
+    }
+    napi_call_function(env, nothing, function, 1, &ticket, nullptr);
+  };
+  napi_value name;
   check(napi_create_string_utf8(call.env, "packlens", NAPI_AUTO_LENGTH, &name));
-  check(napi_create_promise(call.env, &wait->deferred, &promise));
-  check(napi_create_async_work(call.env, nullptr, name, Wait::execute, Wait::complete, wait.get(),
-                               &wait->work));
-  check(napi_queue_async_work(call.env, wait->work));
-  wait.release();
-  return promise;
+  check(napi_create_threadsafe_function(call.env, call.args[0], nullptr, name, 0, 1, nullptr, nullptr,
+                                        nullptr, tell, &state.listener));
+  // Hooks run last first, so this one runs before the listener is torn down.
+  check(napi_add_env_cleanup_hook(
+      call.env, [](void* data) { static_cast<State*>(data)->cancel_shares(); }, &state));
+  return nullptr;
+}
+
+napi_value keep_alive(Call& call) {
+  require(call.state.listener, "packlens addon: not listening");
+  check((call.size(0) ? napi_ref_threadsafe_function : napi_unref_threadsafe_function)(call.env,
+                                                                                       call.state.listener));
+  return nullptr;
+}
+
+napi_value watch(Call& call) {
+  require(call.state.listener, "packlens addon: not listening");
+  const auto on_done = [listener = call.state.listener, ticket = call.size(2, UINT32_MAX)] {
+    napi_call_threadsafe_function(listener, reinterpret_cast<void*>(ticket), napi_tsfn_nonblocking);
+  };
+  return call.number(call.state.shares.at(call.size(0))->watch(*call.state.tasks.at(call.size(1)), on_done));
 }
 
 napi_value open_inflater(Call& call) {
@@ -315,18 +366,22 @@ NAPI_MODULE_INIT() {
       {"release", enter<release, 2>},
       {"peek", enter<peek, 0>},
       {"evict", enter<evict, 3>},
+      {"widenPipe", enter<widen_pipe, 2>},
       {"run", enter<run, 3>},
-      {"openPool", enter<open_pool, 1>},
-      {"closePool", enter<close_pool, 1>},
+      {"uncollected", enter<uncollected, 0>},
+      {"claim", enter<claim, 1>},
+      {"openShare", enter<open_share, 2>},
+      {"closeShare", enter<close_share, 1>},
       {"submit", enter<submit, 4>},
       {"finish", enter<finish, 3>},
       {"abandon", enter<abandon, 1>},
-      {"whenDone", enter<when_done, 2>},
+      {"listen", enter<listen, 1>},
+      {"keepAlive", enter<keep_alive, 1>},
+      {"watch", enter<watch, 3>},
       {"openInflater", enter<open_inflater, 0>},
       {"stepInflater", enter<step_inflater, 3>},
       {"closeInflater", enter<close_inflater, 1>},
   };
-  // The state dies with its thread's environment, which joins any pool that is still running.
   auto* state = new State;
   napi_add_env_cleanup_hook(
       env, [](void* data) { delete static_cast<State*>(data); }, state);

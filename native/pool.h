@@ -1,10 +1,8 @@
-// The threads of one bulk read.
+// The one pool of threads that serves the process, worker threads included.
 #pragma once
 
-#include <condition_variable>
 #include <deque>
-#include <mutex>
-#include <thread>
+#include <functional>
 
 #include "op-list.h"
 
@@ -13,40 +11,39 @@ namespace packlens {
 struct Task {
   OpList list;
   std::atomic<bool> done{false};
-  // The thread that it would best run on, and afterwards the one that ran it. Waiters are number 1.
+  // The thread that it would best run on, and afterwards the one that ran it. Its owner is number 1.
   size_t thread = 0;
+  std::function<void()> on_done;
 };
 
-// Whoever waits for a task works too, so `threads` counts the waiter, and 1 starts no thread at all.
-class Pool {
+// One loop's use of the pool. Threads start when a task finds none free, end when they have been idle for a
+// while, and serve the shares in turn. Only the thread that made a share may call it.
+class Share : public std::enable_shared_from_this<Share> {
  public:
-  explicit Pool(size_t threads) : threads_(threads) {}
-  ~Pool() { stop(); }
+  // At most `threads` work for it at once, its owner among them while that waits. The pool grows to `cores`
+  // at most.
+  Share(size_t threads, size_t cores) : threads_(threads), cores_(cores), helpers_(threads - 1) {}
 
-  // Only the thread that owns the pool submits and stops. Any thread may wait.
   void submit(std::shared_ptr<Task> task);
-
-  // Runs queued tasks until `task` is done.
+  // Runs this share's tasks until `task` is done.
   void wait(Task& task, Workspace& workspace);
-
-  // Cancels all tasks after their current operation, and joins the threads.
-  void stop();
+  // Has a thread of the pool call `on_done` after `task`. False, and no call, if it is done, or if the system
+  // gives no thread and the owner must `wait`.
+  bool watch(Task& task, std::function<void()> on_done);
+  // Drops the tasks that wait, and ends the others after their current operation. It does not wait for that.
+  void cancel();
 
  private:
-  using Queue = std::deque<std::shared_ptr<Task>>;
+  friend class Pool;
 
-  void work(size_t thread);
-  void run_one(size_t thread, const Task* awaited, Workspace& workspace, std::unique_lock<std::mutex>& lock);
-
-  size_t threads_;
-  size_t idle_ = 0;
+  const size_t threads_, cores_;
+  std::atomic<bool> cancelled_{false};
   std::atomic<int> owner_core_{-1};
-  std::atomic<bool> stopped_{false};
-  std::atomic<size_t> queued_{0};  // the queue's size, for threads that do not hold the mutex
-  std::mutex mutex_;
-  std::condition_variable submitted_, finished_;
-  Queue queue_;
-  std::vector<std::thread> workers_;
+  // The pool's mutex guards the rest.
+  size_t helpers_;  // how many of the pool's threads may work for it
+  size_t running_ = 0;
+  bool is_listed_ = false;
+  std::deque<std::shared_ptr<Task>> queue_;
 };
 
 }  // namespace packlens

@@ -63,6 +63,15 @@ export function isAbsent(error: unknown): boolean {
   return code === 'ENOENT' || code === 'ENOTDIR';
 }
 
+/** Whether the system, rather than the repository, is at fault, so that the next attempt may do better. @internal */
+export function isPassing(error: unknown): boolean {
+  return (
+    error instanceof PacklensError &&
+    (error.code === 'IO' || error.code === 'LIMIT_EXCEEDED') &&
+    !isAbsent(error)
+  );
+}
+
 /** The result of `attempt`. If that throws a `PacklensError`: undefined, and `onFailure` hears of it. @internal */
 export function orNothing<T>(attempt: () => T, onFailure?: (error: PacklensError) => void): T | undefined {
   try {

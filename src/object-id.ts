@@ -1,4 +1,5 @@
 import { PacklensError } from './errors';
+import { isBytes } from './expect';
 
 export type HashAlgorithm = 'sha1' | 'sha256';
 
@@ -33,7 +34,7 @@ export function decodeId(id: ObjectId, length: number, target: Uint8Array, at: n
       target[at + i] = bad;
     }
     if (bad < 0) throw malformedId(`${length * 2} hex digits`, JSON.stringify(id.slice(0, 100)));
-  } else if (id instanceof Uint8Array) {
+  } else if (isBytes(id)) {
     if (id.length !== length) throw malformedId(`${length} bytes`, String(id.length));
     copyId(id, 0, target, at, length);
   } else {

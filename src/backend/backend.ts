@@ -13,12 +13,17 @@ export interface Region {
   readonly size: number;
   /** Of a file, when it was opened. */
   readonly stats: Stats | undefined;
-  /** All the bytes. Never for a pack: the portable backend would load it. Empty after `release`. */
+  /**
+   * All the bytes. Never for a pack: the portable backend would load it. Unless it is from `allocateToLend`,
+   * `release` frees the memory under the view, so neither a user nor Node's asynchronous I/O may get it.
+   */
   view(): Buffer;
   /** Fetches the bytes at `offset` into `Backend.peeked`. False if the file shrank or is gone. */
   peek(offset: number): boolean;
   /** Fills `target` from `offset`, and keeps no page of the file resident. False like `peek`. */
   read(offset: number, target: Uint8Array): boolean;
+  /** While it is kept, a file stays readable even if it is deleted. A mapped one always does. */
+  keepOpen?(keeps: boolean): void;
   /** Operations in flight finish safely. Later calls do nothing. */
   release(): void;
 }
@@ -33,14 +38,14 @@ export interface Inflater {
   close(): void;
 }
 
-/** Runs lists in parallel. A list must stay untouched from `submit` until `finish`. */
+/** One loop's share of the threads. A list must stay untouched from `submit` until `finish`. */
 export interface Pool {
   submit(ops: OpList): void;
   /** Resolves when `finish` would not block. The work is done off the event loop. */
   whenDone(ops: OpList): Promise<void>;
   /** Works until the list is done, fills in its results and returns the number of failures. */
   finish(ops: OpList): number;
-  /** Cancels what is unfinished and ends the threads. */
+  /** Cancels what is unfinished, without waiting for it, and resolves every `whenDone`. */
   close(): void;
 }
 
@@ -58,9 +63,13 @@ export interface Backend {
   allocateToLend(size: number): Region | undefined;
   /** Runs a list on this thread. Returns the number of failures. */
   run(ops: OpList, caller?: Uint8Array): number;
-  /** `threads` counts the thread that waits. */
-  openPool(threads: number): Pool;
+  /** `threads` counts the thread that waits. The process's threads grow to `cores` at most. */
+  openPool(threads: number, cores?: number): Pool;
+  /** Tells the process's other threads what this one holds of the memory budget, and returns what they hold. */
+  readonly heldElsewhere?: (held: number) => number;
   openInflater(): Inflater;
+  /** Lets the pipe at `fd` hold `bytes`, where the system allows. Anything else is left as it is. */
+  widenPipe?(fd: number, bytes: number): void;
 }
 
 /** Opens a regular file. Anything else is refused, and without blocking, as a FIFO would. */

@@ -3,6 +3,7 @@ import { constants } from 'node:buffer';
 import { allocateBuffer } from '../backend/backend';
 import { deltaFault, DeltaReader, patch } from '../backend/delta-reader';
 import { PacklensError } from '../errors';
+import { isBytes } from '../expect';
 
 export type DeltaInstruction =
   /** Appends `size` bytes of the base, from `offset`. */
@@ -18,7 +19,7 @@ export interface ParsedDelta {
 
 /** @internal */
 export function assertBytes(value: unknown, name: string): asserts value is Uint8Array {
-  if (!(value instanceof Uint8Array)) {
+  if (!isBytes(value)) {
     throw new TypeError(
       `Expected ${name} to be a Uint8Array, received ${value === null ? 'null' : typeof value}`,
     );

@@ -1,6 +1,6 @@
 // Lays out a version 2 index in memory, so that a pack that came without one is read like any other.
 import type { Backend } from '../backend/backend';
-import { CALLER, Op, OpList } from '../backend/ops';
+import { planDigest } from '../backend/digest';
 import { copyId } from '../object-id';
 import { TableFile, LARGE_OFFSET_FLAG } from './table-file';
 import { IDX_HEADER_BYTES, IDX_SIGNATURE, PackIndex } from './pack-index';
@@ -43,8 +43,9 @@ export function buildIndex(backend: Backend, name: string, entries: IndexedEntri
     bytes.writeUInt32BE((total += fanout[first]), IDX_HEADER_BYTES + first * 4);
   }
   bytes.set(packChecksum, trailerAt);
-  const ops = new OpList();
-  ops.add(Op.Hash, region.id, 0, trailerAt + idLength, CALLER, 0, idLength);
-  backend.run(ops, bytes.subarray(trailerAt + idLength));
+  backend.run(
+    planDigest(region.id, 0, trailerAt + idLength, idLength).ops,
+    bytes.subarray(trailerAt + idLength),
+  );
   return new PackIndex(new TableFile(backend, name, region, idLength));
 }

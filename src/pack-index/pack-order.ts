@@ -1,6 +1,7 @@
 // A pack's entries in the order in which they lie: from its .rev file, or else by sorting.
 //
 //   .rev   RIDX | 1 | hash version | n x index position | pack checksum | checksum
+import { inSlices, type Sliced } from '../backend/work';
 import { hashVersion, uint32At, type TableFile } from './table-file';
 import type { PackIndex } from './pack-index';
 
@@ -34,7 +35,7 @@ export function packPosOf(offsets: Float64Array, offset: number, limit: number =
 }
 
 /** Throws unless the file gives the true order: only that one makes the offsets ascend. */
-export function readPackOrder(file: TableFile, index: PackIndex): PackOrder {
+export function* readPackOrder(file: TableFile, index: PackIndex): Sliced<PackOrder> {
   const { bytes, idLength } = file;
   const { count } = index;
   if (file.size !== REV_HEADER_BYTES + count * 4 + 2 * idLength) {
@@ -49,41 +50,70 @@ export function readPackOrder(file: TableFile, index: PackIndex): PackOrder {
   }
   const positions = new Uint32Array(count);
   const offsets = new Float64Array(count);
-  for (let packPos = 0, last = -1; packPos < count; packPos++) {
-    const at = REV_HEADER_BYTES + packPos * 4;
-    const position = uint32At(bytes, at);
-    const offset = position < count ? index.offsetAt(position) : -1;
-    if (offset <= last) throw file.corrupt('does not list its entries in pack order', at);
-    positions[packPos] = position;
-    offsets[packPos] = last = offset;
-  }
+  yield* inSlices(count, (start, end) => {
+    for (let packPos = start, last = start > 0 ? offsets[start - 1] : -1; packPos < end; packPos++) {
+      const at = REV_HEADER_BYTES + packPos * 4;
+      const position = uint32At(bytes, at);
+      const offset = position < count ? index.offsetAt(position) : -1;
+      if (offset <= last) throw file.corrupt('does not list its entries in pack order', at);
+      positions[packPos] = position;
+      offsets[packPos] = last = offset;
+    }
+  });
   return { positions, offsets };
 }
 
 /** A radix sort, which takes a fifth of the time of a comparison sort on a large pack. */
-export function computePackOrder(index: PackIndex): PackOrder {
+export function* computePackOrder(index: PackIndex): Sliced<PackOrder> {
   const { count } = index;
   const make = (): PackOrder => ({ positions: new Uint32Array(count), offsets: new Float64Array(count) });
   let from = make();
   let to = make();
   let largest = 0;
-  for (let position = 0; position < count; position++) {
-    from.positions[position] = position;
-    largest = Math.max(largest, (from.offsets[position] = index.offsetAt(position)));
-  }
+  yield* inSlices(
+    count,
+    (start, end) => (largest = Math.max(largest, fillInIndexOrder(from, index, start, end))),
+  );
   for (let scale = 1; scale <= largest && count > 1; scale *= RADIX) {
-    distribute(from, to, 1 / scale);
+    const starts = new Uint32Array(RADIX + 1);
+    yield* inSlices(count, (start, end) => countDigits(from.offsets.subarray(start, end), 1 / scale, starts));
+    for (let digit = 0; digit < RADIX; digit++) starts[digit + 1] += starts[digit];
+    yield* inSlices(count, (start, end) => distribute(from, to, start, end, 1 / scale, starts));
     [from, to] = [to, from];
   }
   return from;
 }
 
-function distribute({ offsets, positions }: PackOrder, to: PackOrder, scale: number): void {
-  // The mask keeps only low bits, which survive the conversion to 32 bits whatever the offset.
-  const starts = new Uint32Array(RADIX + 1);
+/** Returns the largest offset. */
+function fillInIndexOrder(
+  { offsets, positions }: PackOrder,
+  index: PackIndex,
+  start: number,
+  end: number,
+): number {
+  let largest = 0;
+  for (let position = start; position < end; position++) {
+    positions[position] = position;
+    largest = Math.max(largest, (offsets[position] = index.offsetAt(position)));
+  }
+  return largest;
+}
+
+// The mask keeps only low bits, which survive the conversion to 32 bits whatever the offset.
+function countDigits(offsets: Float64Array, scale: number, starts: Uint32Array): void {
   for (let i = 0; i < offsets.length; i++) starts[((offsets[i] * scale) & (RADIX - 1)) + 1]++;
-  for (let digit = 0; digit < RADIX; digit++) starts[digit + 1] += starts[digit];
-  for (let i = 0; i < offsets.length; i++) {
+}
+
+function distribute(
+  from: PackOrder,
+  to: PackOrder,
+  start: number,
+  end: number,
+  scale: number,
+  starts: Uint32Array,
+): void {
+  const { offsets, positions } = from;
+  for (let i = start; i < end; i++) {
     const packPos = starts[(offsets[i] * scale) & (RADIX - 1)]++;
     to.offsets[packPos] = offsets[i];
     to.positions[packPos] = positions[i];

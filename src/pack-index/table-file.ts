@@ -1,6 +1,7 @@
 // What .idx, .rev and multi-pack-index files share: big-endian tables, then a hash of all before it.
 import type { Backend, Region } from '../backend/backend';
-import { CALLER, Op, OpList } from '../backend/ops';
+import { digest } from '../backend/digest';
+import { runNow, type Work } from '../backend/work';
 import { fileError, type PacklensError } from '../errors';
 import { compareIds } from '../object-id';
 
@@ -66,16 +67,19 @@ export class TableFile {
   }
 
   /** Hashes the whole file, the first time only. */
+  *learnChecksum(): Work<void> {
+    if (this.checksumHolds !== undefined) return;
+    const actual = yield* digest(this.region.id, 0, this.checksumAt, this.idLength);
+    // A failure to hash says nothing of the file, so it is not remembered.
+    if (typeof actual === 'number') return;
+    this.checksumHolds = compareIds(actual, 0, this.bytes, this.checksumAt, actual.length) === 0;
+  }
+
   assertChecksum(): void {
-    if (this.checksumHolds === undefined) {
-      const digest = new Uint8Array(this.idLength);
-      const ops = new OpList();
-      ops.add(Op.Hash, this.region.id, 0, this.checksumAt, CALLER, 0, digest.length);
-      this.checksumHolds =
-        this.backend.run(ops, digest) === 0 &&
-        compareIds(digest, 0, this.bytes, this.checksumAt, digest.length) === 0;
-    }
+    if (this.checksumHolds === undefined) runNow(this.backend, this.learnChecksum());
     this.assertIntact();
+    if (this.checksumHolds === undefined)
+      throw fileError('IO', this.path, 'cannot be read to check its checksum');
     if (!this.checksumHolds) throw this.corrupt('does not match its own checksum', this.checksumAt);
   }
 

@@ -1,5 +1,6 @@
 // The delta trees of one pack, as flat arrays by pack position.
 import { PEEK_BYTES } from '../backend/backend';
+import { inSlices, withoutPauses, type Sliced } from '../backend/work';
 import { succeeds } from '../errors';
 import { TypeCode } from '../object-type';
 import type { PackIndex } from '../pack-index/pack-index';
@@ -94,12 +95,24 @@ export class DeltaForest {
   }
 
   /** Orders the entries, breaks any cycle, and hands each root's type down its tree. */
-  link(): void {
-    const { parents, types, count } = this;
+  *linkInSlices(): Sliced {
+    const { count } = this;
     this.topDown = new Int32Array(count);
-    if (!this.isTopDown) this.sort();
-    const { topDown, isTopDown } = this;
-    for (let i = 0; i < count; i++) {
+    if (!this.isTopDown) {
+      const visits = new Uint8Array(count);
+      let placed = 0;
+      yield* inSlices(count, (from, to) => (placed = this.sort(from, to, visits, placed)));
+    }
+    yield* inSlices(count, (from, to) => this.handDownTypes(from, to));
+  }
+
+  link(): void {
+    withoutPauses(this.linkInSlices());
+  }
+
+  private handDownTypes(from: number, to: number): void {
+    const { parents, types, topDown, isTopDown } = this;
+    for (let i = from; i < to; i++) {
       const packPos = isTopDown ? (topDown[i] = i) : topDown[i];
       const parent = parents[packPos];
       if (parent !== Parent.None) types[packPos] = parent >= 0 ? types[parent] : TypeCode.None;
@@ -112,12 +125,11 @@ export class DeltaForest {
     return succeeds(() => (entry.baseOffset = index.find(heads, entry.baseIdAt)));
   }
 
-  private sort(): void {
-    const { parents, topDown, count } = this;
-    const visits = new Uint8Array(count);
+  /** Places `from..to` and their ancestors after the `placed` entries of `topDown`. Returns the new number. */
+  private sort(from: number, to: number, visits: Uint8Array, placed: number): number {
+    const { parents, topDown } = this;
     const path: number[] = [];
-    let placed = 0;
-    for (let start = 0; start < count; start++) {
+    for (let start = from; start < to; start++) {
       let length = 0;
       let packPos = start;
       for (; packPos >= 0 && visits[packPos] === Visit.Not; packPos = parents[packPos]) {
@@ -131,5 +143,6 @@ export class DeltaForest {
         topDown[placed++] = packPos;
       }
     }
+    return placed;
   }
 }

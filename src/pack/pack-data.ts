@@ -41,15 +41,18 @@ export class PackData {
     readonly path: string,
     readonly region: Region,
     readonly idLength: number,
+    /** Where in the file the pack begins: after the header of a bundle. Offsets count from the file's start. */
+    readonly start = 0,
   ) {
     nextKey += region.size;
     this.end = region.size - idLength;
-    if (this.end < PACK_HEADER_BYTES) throw this.corrupt(`is too short for a pack (${region.size} bytes)`);
-    const header = this.peek(0);
-    if (uint32At(header, 0) !== SIGNATURE) throw this.corrupt('is not a pack', 0);
+    if (this.end < start + PACK_HEADER_BYTES)
+      throw this.corrupt(`is too short for a pack (${region.size - start} bytes)`);
+    const header = this.peek(start);
+    if (uint32At(header, 0) !== SIGNATURE) throw this.corrupt('is not a pack', start);
     const version = uint32At(header, 4);
     if (version !== 2 && version !== 3) {
-      throw fileError('UNSUPPORTED', path, `pack version ${version} is not supported`, 4);
+      throw fileError('UNSUPPORTED', path, `pack version ${version} is not supported`, start + 4);
     }
     this.count = uint32At(header, 8);
   }

@@ -1,7 +1,8 @@
 // A pack with its index. Each file is opened when it is first needed.
 import type { Stats } from 'node:fs';
 import type { Backend } from '../backend/backend';
-import { fileError, orNothing } from '../errors';
+import { withoutPauses, type Sliced } from '../backend/work';
+import { fileError, isPassing, orNothing, PacklensError } from '../errors';
 import { isSameFile, statIfPresent } from '../file-identity';
 import { compareIds } from '../object-id';
 import { TypeCode } from '../object-type';
@@ -21,10 +22,13 @@ export class Pack {
   private openIndex: PackIndex | undefined;
   private openData: PackData | undefined;
   private knownOrder: PackOrder | undefined;
-  /** Remembered so that a damaged file is not opened again for every lookup. */
+  /** Whether only those who retain the pack have needed its order, which takes 12 bytes an entry. */
+  private isOrderOnLoan = false;
+  /** Remembered so that a damaged file is not opened again for every lookup. A passing failure is not. */
   private indexFailure: unknown;
   private failedIndex: Stats | undefined;
-  private users = 1;
+  private isListed = true;
+  private users = 0;
 
   /** `stem` is the path without an extension. */
   constructor(
@@ -38,7 +42,7 @@ export class Pack {
     const pack = new Pack(data.backend, data.path, data.idLength);
     pack.openData = data;
     pack.openIndex = index;
-    pack.knownOrder = computePackOrder(index);
+    pack.knownOrder = withoutPauses(computePackOrder(index));
     return pack;
   }
 
@@ -51,7 +55,15 @@ export class Pack {
   }
 
   get order(): PackOrder {
-    return (this.knownOrder ??= this.loadOrder());
+    return (this.knownOrder ??= withoutPauses(this.loadOrder()));
+  }
+
+  /** Makes `order` ready in slices, and only for as long as the pack is retained. */
+  *prepareOrder(): Sliced {
+    if (this.knownOrder) return;
+    const order = yield* this.loadOrder();
+    this.isOrderOnLoan = true;
+    this.knownOrder ??= order;
   }
 
   get bytesOpen(): number {
@@ -99,19 +111,30 @@ export class Pack {
 
   /** Keeps the files open, even if they leave their folder, until a matching `release`. */
   retain(): this {
-    this.users++;
+    if (this.users++ === 0) this.openData?.region.keepOpen?.(true);
     return this;
   }
 
   release(): void {
     if (--this.users > 0) return;
+    this.openData?.region.keepOpen?.(false);
+    if (this.isOrderOnLoan) this.knownOrder = undefined;
+    this.isOrderOnLoan = false;
+    if (!this.isListed) this.close();
+  }
+
+  /** Closes the files, as soon as no one retains them. */
+  close(): void {
+    this.isListed = false;
+    if (this.users > 0) return;
     this.openIndex?.file.close();
     this.openData?.region.release();
     this.openIndex = this.openData = this.knownOrder = undefined;
   }
 
   private assertOpen(): void {
-    if (this.users <= 0) throw fileError('IO', `${this.stem}.pack`, 'was removed while in use');
+    if (!this.isListed && this.users === 0)
+      throw fileError('IO', `${this.stem}.pack`, 'was removed while in use');
   }
 
   private loadIndex(): PackIndex {
@@ -126,6 +149,7 @@ export class Pack {
       );
       return this.openIndex;
     } catch (error) {
+      if (isPassing(error)) throw error;
       this.failedIndex = orNothing(() => statIfPresent(`${this.stem}.idx`));
       throw (this.indexFailure = error);
     }
@@ -146,6 +170,7 @@ export class Pack {
           data.end,
         );
       }
+      if (this.users > 0) region.keepOpen?.(true);
       return (this.openData = data);
     } catch (error) {
       region.release();
@@ -154,20 +179,27 @@ export class Pack {
   }
 
   /** Reads the .rev file, and throws if it is absent or wrong. */
-  readReverseIndex(check?: (file: TableFile) => void): PackOrder {
-    return TableFile.open(this.backend, `${this.stem}.rev`, this.idLength, (file) => {
-      const order = readPackOrder(file, this.index);
+  *readReverseIndex(check?: (file: TableFile) => void): Sliced<PackOrder> {
+    const file = TableFile.open(this.backend, `${this.stem}.rev`, this.idLength, (opened) => opened);
+    try {
+      const order = yield* readPackOrder(file, this.index);
       check?.(file);
-      file.close();
       return order;
-    });
+    } finally {
+      file.close();
+    }
   }
 
-  private loadOrder(): PackOrder {
+  private *loadOrder(): Sliced<PackOrder> {
     const { index } = this;
-    // Sorting a few entries is quicker than opening a file.
-    const order =
-      (index.count > 64 ? orNothing(() => this.readReverseIndex()) : undefined) ?? computePackOrder(index);
+    let order: PackOrder | undefined;
+    try {
+      // Sorting a few entries is quicker than opening a file.
+      if (index.count > 64) order = yield* this.readReverseIndex();
+    } catch (error) {
+      if (!(error instanceof PacklensError)) throw error;
+    }
+    order ??= yield* computePackOrder(index);
     index.file.assertIntact();
     return order;
   }

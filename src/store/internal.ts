@@ -81,5 +81,6 @@ export interface InternalStore extends ObjectStore {
   infoOfAll(order: 'id' | 'pack'): Iterable<InfoBatch>;
   /** `scan`, a batch at a time. */
   scanBatches(options?: ScanOptions, frame?: Frame): Iterable<ObjectBatch>;
-  batchReader(): BatchReader;
+  /** `expected` is the likely number of ids in all, which sizes its base window. */
+  batchReader(expected?: number): BatchReader;
 }

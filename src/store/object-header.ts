@@ -2,6 +2,7 @@
 //
 //   <type> SP <size in decimal> NUL
 import { decimalLength } from '../backend/frame';
+import { inSlices, SLICE_BYTES, withoutPauses, type Sliced } from '../backend/work';
 import { typeCode, TypeCode, typeName } from '../object-type';
 import type { Settings } from './settings';
 
@@ -51,9 +52,13 @@ export class ObjectHasher {
   }
 
   update(bytes: Buffer): this {
-    // One call takes less than 2 GiB.
-    for (let at = 0; at < bytes.length; at += 2 ** 30) this.hash.update(bytes.subarray(at, at + 2 ** 30));
+    if (bytes.length <= SLICE_BYTES) this.hash.update(bytes);
+    else withoutPauses(this.updateInSlices(bytes));
     return this;
+  }
+
+  updateInSlices(bytes: Buffer): Sliced {
+    return inSlices(bytes.length, (from, to) => this.hash.update(bytes.subarray(from, to)), SLICE_BYTES);
   }
 
   digest(): string {

@@ -3,6 +3,8 @@ import { resolve } from 'node:path';
 import type { Region } from '../backend/backend';
 import { CALLER, Op, OpList } from '../backend/ops';
 import { PacklensError } from '../errors';
+import { isBytes } from '../expect';
+import { readBundleHeader } from './index-pack/bundle';
 import { buildIndex } from '../pack-index/build-index';
 import { Pack } from '../pack/pack';
 import { PackData } from '../pack/pack-data';
@@ -13,38 +15,37 @@ import { DeltaChain } from './read/delta-chain';
 import { expandChain } from './read/expand-chain';
 import { findEntries, type FoundEntries } from './index-pack/find-entries';
 import { IdComputer } from './index-pack/compute-ids';
-import { ThinBases } from './index-pack/thin-bases';
+import { checkBaseSource, ThinBases } from './index-pack/thin-bases';
 import { PublicStore } from './public-store';
-import { checkOptions, settingsFrom, type Settings } from './settings';
+import { checkOptions, Settings, STORE_OPTIONS } from './settings';
 import { Store } from './store';
 import type { ObjectStore, PackOptions } from './types';
 
 const IN_MEMORY = 'the pack in memory';
 
-/** The objects of a pack with no `.idx`, given as its bytes, which are copied, or as its path. */
+/** The objects of a git bundle, or of a pack with no `.idx`, given as its bytes, which are copied, or as its path. */
 export function openPack(pack: Uint8Array | string, options: PackOptions = {}): ObjectStore {
-  if (typeof pack !== 'string' && !(pack instanceof Uint8Array)) {
+  if (typeof pack !== 'string' && !isBytes(pack)) {
     throw new TypeError(`Expected a pack as a Uint8Array or a path, received ${typeof pack}`);
   }
-  checkOptions(options);
-  const settings = settingsFrom(options, options.hashAlgorithm ?? 'sha1');
-  const bases = new ThinBases(settings, options.bases);
+  checkOptions('openPack', options, [...STORE_OPTIONS, 'hashAlgorithm', 'bases']);
+  let settings = new Settings(options, options.hashAlgorithm ?? 'sha1');
   const path = typeof pack === 'string' ? resolve(pack) : IN_MEMORY;
+  checkBaseSource(options.bases);
   const region = typeof pack === 'string' ? settings.backend.openFile(path) : copyOf(settings, pack);
-  // The work of indexing is counted apart from that of the store's reads.
-  const loop = new Loop({
-    settings: settingsFrom(options, settings.hashAlgorithm),
-    loops: new Set(),
-    assertOpen() {},
-  });
+  let loop: Loop | undefined;
   try {
-    const data = new PackData(settings.backend, path, region, settings.idLength);
-    return new PublicStore(indexPack(settings, loop, data, bases));
+    const bundle = readBundleHeader(path, region);
+    if (bundle && options.hashAlgorithm === undefined) settings = new Settings(options, bundle.hashAlgorithm);
+    // The work of indexing is counted apart from that of the store's reads.
+    loop = new Loop({ settings: settings.apart(), loops: new Set(), assertOpen() {} });
+    const data = new PackData(settings.backend, path, region, settings.idLength, bundle?.packAt);
+    return new PublicStore(indexPack(settings, loop, data, new ThinBases(settings, options.bases)));
   } catch (error) {
     region.release();
     throw error;
   } finally {
-    loop.end();
+    loop?.end();
   }
 }
 

@@ -5,7 +5,7 @@ import { statIfPresent } from '../file-identity';
 import { detectHashAlgorithm } from './sources/detect-hash';
 import type { InternalStore, InternalStoreOptions } from './internal';
 import { PublicStore } from './public-store';
-import { checkOptions, settingsFrom } from './settings';
+import { checkOptions, Settings, STORE_OPTIONS } from './settings';
 import { Store } from './store';
 import type { ObjectStore, ObjectStoreOptions } from './types';
 
@@ -13,7 +13,7 @@ import type { ObjectStore, ObjectStoreOptions } from './types';
 export function openStore(objectsDir: string, options: InternalStoreOptions): InternalStore {
   const { alternates = [], onWarning, isPartialClone } = options;
   const origin = { objectsDir: resolve(objectsDir), alternates, onWarning };
-  return new Store(settingsFrom(options, options.hashAlgorithm), origin, isPartialClone);
+  return new Store(new Settings(options, options.hashAlgorithm), origin, isPartialClone);
 }
 
 /** Opens an objects directory, such as `.git/objects`, with its alternates. */
@@ -26,7 +26,7 @@ export function openObjectsDirectory(objectsDir: string, options: ObjectStoreOpt
   if (typeof objectsDir !== 'string') {
     throw new TypeError(`Expected the path of an objects directory, received ${typeof objectsDir}`);
   }
-  checkOptions(options);
+  checkOptions('openObjectStore', options, [...STORE_OPTIONS, 'hashAlgorithm']);
   const path = resolve(objectsDir);
   if (!statIfPresent(path)?.isDirectory()) throw fileError('NOT_A_REPOSITORY', path, 'is not a directory');
   // An empty store would be the answer otherwise, with every object missing.
@@ -37,6 +37,6 @@ export function openObjectsDirectory(objectsDir: string, options: ObjectStoreOpt
       'is a repository, not its objects directory: use openRepository',
     );
   }
-  const settings = settingsFrom(options, options.hashAlgorithm ?? detectHashAlgorithm(path));
+  const settings = new Settings(options, options.hashAlgorithm ?? detectHashAlgorithm(path));
   return new Store(settings, { objectsDir: path, alternates: [] });
 }

@@ -4,14 +4,16 @@ import type { HashAlgorithm, ObjectId } from '../object-id';
 import type * as api from './types';
 
 export class PublicStore implements api.ObjectStore {
-  readonly backend: 'native' | 'portable';
   readonly hashAlgorithm: HashAlgorithm;
   readonly #store: api.ObjectStore;
 
   constructor(store: api.ObjectStore) {
     this.#store = store;
-    this.backend = store.backend;
     this.hashAlgorithm = store.hashAlgorithm;
+  }
+
+  get backend(): 'native' | 'portable' {
+    return this.#store.backend;
   }
 
   has(id: ObjectId): boolean {
@@ -47,6 +49,10 @@ export class PublicStore implements api.ObjectStore {
 
   scan(options?: api.ScanOptions): api.BulkRead<api.IdentifiedObject> {
     return this.#store.scan(options);
+  }
+
+  packSet(): string {
+    return this.#store.packSet();
   }
 
   stats(): api.StoreStats {

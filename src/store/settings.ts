@@ -3,10 +3,12 @@ import { constants } from 'node:buffer';
 import type { Backend } from '../backend/backend';
 import { selectBackend } from '../backend/select';
 import { fileError, type PacklensError } from '../errors';
+import { warnOfUnknownOptions } from '../expect';
 import { idLength, type HashAlgorithm } from '../object-id';
 import type { StoreOptions } from './types';
 
 const MIB = 1 << 20;
+export const MAX_WINDOW_BYTES: number = 2 ** 31;
 const MAX_THREADS = 1024;
 
 /** What `stats` reports of the work done. */
@@ -31,24 +33,71 @@ export class Counters {
 }
 
 /** What every part of one store shares. */
-export interface Settings {
-  readonly backend: Backend;
+export class Settings {
   readonly hashAlgorithm: HashAlgorithm;
   readonly idLength: number;
   readonly verify: 'none' | 'crc' | 'hash';
+  readonly cacheBytes: number;
   /** The two shares of `cacheBytes`. */
   readonly windowBytes: number;
   readonly objectCacheBytes: number;
+  /** Whether the caches lie under the process's ceiling, as they do unless `cacheBytes` is given. */
+  readonly sharesBudget: boolean;
   readonly maxDeltaDepth: number;
   readonly maxObjectSize: number;
   readonly threads: number | undefined;
-  readonly counters: Counters;
+  readonly counters: Counters = new Counters();
+  private chosenBackend: Backend | undefined;
+
+  constructor(options: StoreOptions, hashAlgorithm: HashAlgorithm) {
+    this.cacheBytes = checkInteger('cacheBytes', options.cacheBytes ?? 96 * MIB, 0, Number.MAX_SAFE_INTEGER);
+    // Inflated deltas are small, so a byte of window saves more work than a byte of whole objects does.
+    this.windowBytes = Math.min(Math.floor(this.cacheBytes * 0.8), MAX_WINDOW_BYTES);
+    this.objectCacheBytes = this.cacheBytes - this.windowBytes;
+    this.sharesBudget = (options.cacheBytes ?? undefined) === undefined;
+    // A backend that is asked for must fail now. Otherwise none is loaded until an object is wanted.
+    if (options.backend !== undefined || process.env.PACKLENS_BACKEND)
+      this.chosenBackend = selectBackend(options.backend);
+    this.hashAlgorithm = checkChoice('hashAlgorithm', hashAlgorithm, ['sha1', 'sha256']);
+    this.idLength = idLength(hashAlgorithm);
+    this.verify = checkChoice('verify', options.verify ?? 'none', ['none', 'crc', 'hash']);
+    this.maxDeltaDepth = checkInteger('maxDeltaDepth', options.maxDeltaDepth ?? 10_000, 0);
+    // The margin leaves room for a header beside the object.
+    this.maxObjectSize = Math.min(
+      checkInteger('maxObjectSize', options.maxObjectSize ?? 2048 * MIB, 0),
+      constants.MAX_LENGTH - MIB,
+    );
+    this.threads = checkThreads(options.threads);
+  }
+
+  get backend(): Backend {
+    return (this.chosenBackend ??= selectBackend());
+  }
+
+  /** The same, with another `verify` and counters of its own. */
+  apart(verify: Settings['verify'] = this.verify): Settings {
+    const { maxDeltaDepth, maxObjectSize, threads } = this;
+    return new Settings(
+      { backend: this.backend.name, verify, maxDeltaDepth, maxObjectSize, threads },
+      this.hashAlgorithm,
+    );
+  }
 }
 
-export function checkOptions(options: unknown): void {
+export const STORE_OPTIONS: readonly string[] = [
+  'backend',
+  'verify',
+  'cacheBytes',
+  'maxDeltaDepth',
+  'maxObjectSize',
+  'threads',
+];
+
+export function checkOptions(call: string, options: unknown, known: readonly string[]): void {
   if (typeof options !== 'object' || options === null) {
     throw new TypeError(`Expected the options to be an object, received ${String(options)}`);
   }
+  warnOfUnknownOptions(call, options, known);
 }
 
 export function checkInteger(name: string, value: unknown, least: number, most = Infinity): number {
@@ -68,25 +117,7 @@ export function checkThreads(threads: unknown): number | undefined {
 }
 
 export function settingsFrom(options: StoreOptions, hashAlgorithm: HashAlgorithm): Settings {
-  const cacheBytes = checkInteger('cacheBytes', options.cacheBytes ?? 96 * MIB, 0, Number.MAX_SAFE_INTEGER);
-  // Inflated deltas are small, so a byte of window saves more work than a byte of whole objects does.
-  const windowBytes = Math.min(Math.floor(cacheBytes * 0.8), 2 ** 31);
-  return {
-    backend: selectBackend(options.backend),
-    hashAlgorithm: checkChoice('hashAlgorithm', hashAlgorithm, ['sha1', 'sha256']),
-    idLength: idLength(hashAlgorithm),
-    verify: checkChoice('verify', options.verify ?? 'none', ['none', 'crc', 'hash']),
-    windowBytes,
-    objectCacheBytes: cacheBytes - windowBytes,
-    maxDeltaDepth: checkInteger('maxDeltaDepth', options.maxDeltaDepth ?? 10_000, 0),
-    // The margin leaves room for a header beside the object.
-    maxObjectSize: Math.min(
-      checkInteger('maxObjectSize', options.maxObjectSize ?? 2048 * MIB, 0),
-      constants.MAX_LENGTH - MIB,
-    ),
-    threads: checkThreads(options.threads),
-    counters: new Counters(),
-  };
+  return new Settings(options, hashAlgorithm);
 }
 
 export function tooLarge(settings: Settings, size: number, file: string, offset?: number): PacklensError {

@@ -1,31 +1,27 @@
-// The object store, as the layers above and users see it.
+// The object store, as the layers above see it. It looks at no file until an object is wanted.
 import type { Readable } from 'node:stream';
 import type { Frame } from '../backend/frame';
-import { CALLER, Op, OpList } from '../backend/ops';
-import { orNothing, PacklensError } from '../errors';
+import { digestOfBytes } from '../backend/digest';
+import { PacklensError } from '../errors';
 import type { HashAlgorithm, ObjectId } from '../object-id';
 import { typeName } from '../object-type';
 import { LastingReader } from './bulk/list/batch-reader';
 import { infoOfAll } from './bulk/list/infos';
-import { listObjects } from './bulk/listing';
-import { readManyObjects, scanObjects } from './iterate';
-import { batchesOf, checkSignal, type Loop, type LoopOwner } from './bulk/loop';
+import { listIds } from './bulk/listing';
+import { readManyObjects, scanObjects } from './deliver/bulk-reads';
+import { readAsync } from './deliver/read-later';
+import { batchesOf, type Loop, type StoreParts } from './bulk/loop';
 import { checkSelection, scan } from './bulk/scan/scan';
-import { takeSnapshot } from './bulk/snapshot';
+import { currentPackSet } from './bulk/scan/shards';
 import type { BatchReader, InfoBatch, InternalStore, ObjectBatch, StorageInfo } from './internal';
 import type { RawObject } from './object-header';
 import { ObjectReader } from './read/object-reader';
-import { idsWithPrefix } from './sources/prefix';
-import { readableOf } from './read/readable';
-import { checkOptions, type Settings } from './settings';
-import { Sources, type Origin } from './sources/sources';
+import { countPacked, idsWithPrefix } from './sources/prefix';
+import { Streams } from './deliver/streams';
+import type { Settings } from './settings';
+import type { Origin } from './sources/sources';
 import { storageOf } from './read/disk-info';
 import type * as Public from './types';
-import { watchWhileIdle } from './sources/upkeep';
-
-const droppedStreams = new FinalizationRegistry<{ streams: Set<unknown>; reference: unknown }>(
-  ({ streams, reference }) => streams.delete(reference),
-);
 
 function closed(): PacklensError {
   return new PacklensError('CLOSED', 'the store is closed');
@@ -35,34 +31,42 @@ function publicObject(object: RawObject | undefined): Public.GitObject | undefin
   return object && { type: typeName(object.type), size: object.data.length, data: object.data };
 }
 
-export class Store implements InternalStore, LoopOwner {
-  readonly backend: 'native' | 'portable';
+export class Store implements InternalStore, StoreParts {
   readonly hashAlgorithm: HashAlgorithm;
   readonly idLength: number;
   readonly loops: Set<Loop> = new Set();
-  readonly reader: ObjectReader;
-  private readonly streams = new Set<WeakRef<Readable>>();
-  private readonly unwatch: () => void;
+  private openReader: ObjectReader | undefined;
+  private streams: Streams | undefined;
   private isClosed = false;
 
   constructor(
     readonly settings: Settings,
-    origin: Origin,
+    private readonly origin: Origin,
     private readonly isPartialClone: () => boolean = () => false,
   ) {
-    this.backend = settings.backend.name;
     this.hashAlgorithm = settings.hashAlgorithm;
     this.idLength = settings.idLength;
-    this.reader = new ObjectReader(settings, new Sources(settings, origin));
-    this.unwatch = watchWhileIdle(this.reader.sources);
+    // A pack in memory is open already, and closing the reader is what frees it.
+    if ('pack' in origin) void this.reader;
+  }
+
+  get backend(): 'native' | 'portable' {
+    return this.settings.backend.name;
+  }
+
+  /** Throws once the store is closed. */
+  get reader(): ObjectReader {
+    if (this.openReader) return this.openReader;
+    this.assertOpen();
+    return (this.openReader = new ObjectReader(this.settings, this.origin));
   }
 
   has(id: ObjectId): boolean {
-    return this.open().has(id);
+    return this.reader.has(id);
   }
 
   tryInfo(id: ObjectId): Public.ObjectInfo | undefined {
-    const info = this.open().info(id);
+    const info = this.reader.info(id);
     return info && { type: typeName(info.type), size: info.size };
   }
 
@@ -71,11 +75,11 @@ export class Store implements InternalStore, LoopOwner {
   }
 
   tryRead(id: ObjectId): Public.GitObject | undefined {
-    return publicObject(this.open().read(id, 'own'));
+    return publicObject(this.reader.read(id, 'own'));
   }
 
   tryBorrow(id: ObjectId): Public.GitObject | undefined {
-    return publicObject(this.open().read(id, 'lend'));
+    return publicObject(this.reader.read(id, 'lend'));
   }
 
   read(id: ObjectId): Public.GitObject {
@@ -83,20 +87,13 @@ export class Store implements InternalStore, LoopOwner {
   }
 
   async readAsync(id: ObjectId, options: { signal?: AbortSignal } = {}): Promise<Public.GitObject> {
-    checkOptions(options);
-    const signal = checkSignal(options.signal);
-    const check = (): void => {
-      this.assertOpen();
-      signal?.throwIfAborted();
-    };
-    check();
-    const own = this.reader.rawId(id);
-    return publicObject(await this.reader.readLater(own, check)) ?? this.missing(own);
+    const result = await readAsync(this, id, options);
+    return typeof result === 'string' ? this.missing(result) : (publicObject(result) as Public.GitObject);
   }
 
   acquire(id: ObjectId): Public.ObjectHandle {
     const { cache } = this.reader;
-    const entry = this.open().pin(id) ?? this.missing(id);
+    const entry = this.reader.pin(id) ?? this.missing(id);
     let isPinned = true;
     const release = (): void => {
       if (isPinned) cache.unpin(entry);
@@ -107,27 +104,23 @@ export class Store implements InternalStore, LoopOwner {
   }
 
   chunks(id: ObjectId): Iterable<Buffer> {
-    return this.open().chunks(id) ?? this.missing(id);
+    return this.reader.chunks(id) ?? this.missing(id);
   }
 
   stream(id: ObjectId): Readable {
-    const { streams } = this;
-    const stream = readableOf(this.chunks(id), () => streams.delete(reference));
-    const reference: WeakRef<Readable> = new WeakRef(stream);
-    streams.add(reference);
-    droppedStreams.register(stream, { streams, reference });
-    return stream;
+    const chunks = this.chunks(id);
+    return (this.streams ??= new Streams()).open(chunks);
   }
 
   readMany(
     ids: Iterable<ObjectId> | AsyncIterable<ObjectId>,
     options: Public.BulkOptions = {},
   ): Public.BulkRead<Public.IdentifiedObject | Public.MissingObject> {
-    return readManyObjects(this, this.reader, ids, options);
+    return readManyObjects(this, ids, options);
   }
 
   scan(options: Public.ScanOptions = {}): Public.BulkRead<Public.IdentifiedObject> {
-    return scanObjects(this, this.reader, options);
+    return scanObjects(this, options);
   }
 
   scanBatches(options: Public.ScanOptions = {}, frame?: Frame): Iterable<ObjectBatch> {
@@ -135,8 +128,8 @@ export class Store implements InternalStore, LoopOwner {
     return batchesOf(this, options, (loop) => scan(loop, this.reader, selection, frame));
   }
 
-  batchReader(): BatchReader {
-    return new LastingReader(this, this.reader);
+  batchReader(expected?: number): BatchReader {
+    return new LastingReader(this, this.reader, expected);
   }
 
   infoOfAll(order: 'id' | 'pack'): Iterable<InfoBatch> {
@@ -144,38 +137,33 @@ export class Store implements InternalStore, LoopOwner {
   }
 
   listIds(order: 'id' | 'pack'): Iterable<Buffer> {
-    const { sources } = this.reader;
-    return batchesOf(this, undefined, function* (loop) {
-      const snapshot = takeSnapshot(sources, loop);
-      yield listObjects(snapshot, order, loop.settings.idLength).ids;
-      if (snapshot.failure) throw snapshot.failure;
-    });
+    return batchesOf(this, undefined, (loop) => listIds(loop, this.reader.sources, order));
+  }
+
+  packSet(): string {
+    return currentPackSet(this.settings, this.reader.sources);
   }
 
   idsWithPrefix(prefix: string): string[] {
-    return idsWithPrefix(this.open().sources, prefix.toLowerCase(), this.idLength);
+    return idsWithPrefix(this.reader.sources, prefix.toLowerCase(), this.idLength);
   }
 
   storage(id: ObjectId, withBase: boolean): StorageInfo | undefined {
-    return storageOf(this.open(), id, withBase);
+    return storageOf(this.reader, id, withBase);
   }
 
   digest(bytes: Buffer): Buffer | undefined {
-    const { backend } = this.settings;
-    const block = backend.allocate(this.idLength);
-    const ops = new OpList();
-    ops.add(Op.Hash, CALLER, 0, bytes.length, block.id, 0, block.size);
-    const digest = backend.run(ops, bytes) === 0 ? Buffer.from(block.view()) : undefined;
-    block.release();
-    return digest;
+    return digestOfBytes(this.settings.backend, bytes, this.idLength);
   }
 
   approximateCount(): number {
-    return this.open().sources.packs.reduce((sum, pack) => sum + (orNothing(() => pack.index.count) ?? 0), 0);
+    return countPacked(this.reader.sources);
   }
 
   directories(): string[] {
-    return this.open().sources.folders.map((folder) => folder.objectsDir);
+    const { sources } = this.reader;
+    sources.refresh();
+    return sources.folders.map((folder) => folder.objectsDir);
   }
 
   notFound(id: string): PacklensError {
@@ -188,7 +176,8 @@ export class Store implements InternalStore, LoopOwner {
   }
 
   stats(): Public.StoreStats {
-    const { sources, cache } = this.open();
+    const { sources, cache } = this.reader;
+    sources.upkeep();
     const { counters } = this.settings;
     const bytesOpen =
       sources.packs.reduce((sum, pack) => sum + pack.bytesOpen, 0) +
@@ -206,17 +195,10 @@ export class Store implements InternalStore, LoopOwner {
   close(): void {
     if (this.isClosed) return;
     this.isClosed = true;
-    this.unwatch();
     for (const loop of this.loops) loop.end();
-    // A stream that no one listens to any more must not take the process down with its error.
-    for (const stream of this.streams)
-      stream
-        .deref()
-        ?.once('error', () => {})
-        .destroy(closed());
-    this.reader.quick.close();
-    this.reader.cache.clear();
-    this.reader.sources.close();
+    this.streams?.destroy(closed());
+    this.openReader?.close();
+    this.openReader = undefined;
   }
 
   [Symbol.dispose](): void {
@@ -225,11 +207,6 @@ export class Store implements InternalStore, LoopOwner {
 
   assertOpen(): void {
     if (this.isClosed) throw closed();
-  }
-
-  private open(): ObjectReader {
-    this.assertOpen();
-    return this.reader;
   }
 
   private missing(id: ObjectId): never {

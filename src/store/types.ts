@@ -8,13 +8,13 @@ export interface StoreOptions {
   backend?: 'native' | 'portable';
   /** What to check on each read, beyond zlib's own checksum. Default: `'none'`. */
   verify?: 'none' | 'crc' | 'hash';
-  /** The budget shared by the base window and the object cache. Default: 96 MiB. */
+  /** The budget shared by the base window and the object cache. Default: up to 96 MiB, under the process's ceiling. */
   cacheBytes?: number;
   /** The longest delta chain to follow. Default: 10,000. */
   maxDeltaDepth?: number;
   /** The largest object to hold in memory. Default: 2 GiB. */
   maxObjectSize?: number;
-  /** The threads of a bulk read, the caller's among them. Default: the available cores. */
+  /** The most threads that work for one bulk read, the caller's among them. Default and limit: the usable cores. */
   threads?: number;
 }
 
@@ -74,8 +74,19 @@ export interface BulkOptions {
 export interface ScanOptions extends BulkOptions {
   /** The types to yield. Other objects are not inflated. Default: all four. */
   types?: readonly ObjectType[];
-  /** Yields only part `index` of `count` disjoint parts, which together are the whole store. */
-  shard?: { index: number; count: number };
+  /** Yields only one of several disjoint parts, which together are the whole store. */
+  shard?: Shard;
+}
+
+/** Part `index` of `count`. An object's part depends on its id alone, however and whenever each store is opened. */
+export interface Shard {
+  index: number;
+  count: number;
+  /**
+   * One store's `packSet()`, given to every shard. The parts are then whole delta trees, so that no work is done
+   * twice, and a store with other packs refuses with `NOT_FOUND`.
+   */
+  packs?: string;
 }
 
 /** Results for either `for...of` or `for await...of`. Each loop over it starts anew. */
@@ -108,7 +119,7 @@ export interface ObjectStore {
   info(id: ObjectId): ObjectInfo;
   /** The object, in a Buffer that is the caller's own. */
   read(id: ObjectId): GitObject;
-  /** Like `read`, but inflates off the event loop. */
+  /** Like `read`, but it never holds up the event loop for more than a moment. */
   readAsync(id: ObjectId, options?: { signal?: AbortSignal }): Promise<GitObject>;
   /** The cached bytes themselves, pinned until the handle is released. */
   acquire(id: ObjectId): ObjectHandle;
@@ -121,6 +132,8 @@ export interface ObjectStore {
   ): BulkRead<IdentifiedObject | MissingObject>;
   /** Each object once, in the order that is fastest to read. */
   scan(options?: ScanOptions): BulkRead<IdentifiedObject>;
+  /** A name for the store's packs as they are now, for `shard.packs`. */
+  packSet(): string;
   stats(): StoreStats;
   /** Stops all reads in flight, unmaps every file and empties the caches. Later calls do nothing. */
   close(): void;

@@ -3,7 +3,9 @@
 
 #include <unistd.h>
 
+#include <chrono>
 #include <cstring>
+#include <thread>
 
 #include "expect.h"
 
@@ -39,24 +41,25 @@ void exercise(size_t threads, Upset upset) {
 
   RegionTable regions{nullptr, Region::map_file(fileno(file), length), Region::allocate(kSize * kTasks)};
   const std::weak_ptr<Region> mapping = regions[1];
-  Pool pool(threads);
+  const auto share = std::make_shared<Share>(threads, 4);
   std::vector<Job> jobs(kTasks);
   for (size_t part = 0; part < kTasks; part++) {
     if (upset == Upset::kTruncate && part == kTasks / 2) EXPECT(ftruncate(fileno(file), 0) == 0);
     plan(jobs[part], part, regions);
-    pool.submit(jobs[part].task);
+    share->submit(jobs[part].task);
   }
   regions.clear();
 
-  // As libuv's threads do for asynchronous loops.
-  std::thread waiter([&] {
-    Workspace workspace;
-    for (size_t part = kTasks; part-- > 0;) pool.wait(*jobs[part].task, workspace);
-  });
-  if (upset == Upset::kStop) pool.stop();
+  // As an asynchronous loop does.
+  std::atomic<size_t> heard{0};
+  size_t watched = 0;
+  for (size_t part = 0; upset == Upset::kNone && threads != 2 && part < kTasks; part += 2)
+    watched += share->watch(*jobs[part].task, [&] { heard++; });
+  while (heard < watched) std::this_thread::yield();
+  if (upset == Upset::kStop) share->cancel();
   Workspace workspace;
-  for (Job& job : jobs) pool.wait(*job.task, workspace);
-  waiter.join();
+  for (Job& job : jobs) share->wait(*job.task, workspace);
+  EXPECT(heard == watched);
 
   for (Job& job : jobs) {
     const bool failed = job.task->list.finish(job.fields) > 0;
@@ -86,4 +89,6 @@ int main(int count, char**) {
     });
   }
   for (std::thread& owner : owners) owner.join();
+  // The pool's threads end by themselves, and free what they hold.
+  std::this_thread::sleep_for(std::chrono::milliseconds(600));
 }

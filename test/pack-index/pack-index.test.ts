@@ -2,6 +2,7 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { withoutPauses } from '../../src/backend/work';
 import { selectBackend } from '../../src/backend/select';
 import { TableFile } from '../../src/pack-index/table-file';
 import { PackIndex } from '../../src/pack-index/pack-index';
@@ -54,7 +55,7 @@ test('offsets past 2^31 and 2^32 are exact, and sort', () => {
   const rows = offsets.map((offset, i) => ({ id: `${i}`.repeat(40), offset, crc: 0 }));
   const index = indexOf(rows);
   expect(rows.map(({ id }) => index.find(Buffer.from(id, 'hex'), 0))).toEqual(offsets);
-  const order = computePackOrder(index);
+  const order = withoutPauses(computePackOrder(index));
   expect([...order.offsets]).toEqual(offsets.toSorted((a, b) => a - b));
   expect([...order.positions]).toEqual([1, 4, 3, 2, 5, 6, 0]);
   expect([2 ** 32, 2 ** 32 + 2, 12].map((offset) => packPosOf(order.offsets, offset))).toEqual([3, -1, 0]);
@@ -99,14 +100,14 @@ test('the pack order is that of git verify-pack, from a .rev file, a wrong one o
   const open = () => new Pack(selectBackend(), path.slice(0, -5), 20);
   const entries = (pack, order = pack.order) =>
     [...order.positions].map((at, i) => [pack.index.ids.hex(at), order.offsets[i]]);
-  expect(entries(open(), open().readReverseIndex())).toEqual(expected);
+  expect(entries(open(), withoutPauses(open().readReverseIndex()))).toEqual(expected);
 
   const swapped = readFileSync(rev);
   swapped.subarray(12, 20).swap64().swap32();
   rmSync(rev);
   expect(entries(open())).toEqual(expected);
   writeFileSync(rev, swapped);
-  expect(() => open().readReverseIndex()).toThrow(/pack order/);
+  expect(() => withoutPauses(open().readReverseIndex())).toThrow(/pack order/);
   expect(entries(open())).toEqual(expected);
 });
 

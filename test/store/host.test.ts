@@ -167,7 +167,7 @@ describe.runIf(isLinux)('threads, mappings and descriptors', () => {
         for (let i = 0; i < count; i++) {
           const store = openObjectStore(input.dir, { threads: 2 });
           store.read(input.ids[i % input.ids.length]);
-          if (i % 200 === 0) for (const object of store.readMany(input.ids.slice(0, 40))) object.size;
+          if (i % 200 === 0) for (const object of store.readMany(input.ids.slice(0, 512))) object.size;
           store.close();
           if (i % 100 === 0) await sleep(0);
         }

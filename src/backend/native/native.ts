@@ -3,14 +3,17 @@ import { constants } from 'node:buffer';
 import { closeSync, type Stats } from 'node:fs';
 import { fileError } from '../../errors';
 import type { Addon } from './addon';
-import { closedPool, openRegularFile, outOfMemory, PEEK_BYTES } from '../backend';
+import { openRegularFile, outOfMemory, PEEK_BYTES } from '../backend';
 import type { Backend, Inflater, Pool, Region } from '../backend';
 import { CALLER, Op, OpList } from '../ops';
+import { NativePool, Watches, type Connection } from './share';
 
 const NOTHING = new Uint8Array(0);
 const MAX_COPIED_BYTES = 128 << 10;
+/** Node frees a lent block only when the event loop turns, which a synchronous program may put off for ever. */
+const MAX_UNCOLLECTED_BYTES = 64 << 20;
 
-export class NativeBackend implements Backend {
+export class NativeBackend implements Backend, Connection {
   readonly name = 'native';
   // Backed by ArrayBuffers from the start: V8 keeps small typed arrays where they can move.
   readonly peeked: Buffer = Buffer.from(new ArrayBuffer(PEEK_BYTES));
@@ -19,7 +22,10 @@ export class NativeBackend implements Backend {
   readonly dropped = new FinalizationRegistry<() => void>((free) => free());
   readonly ownOps: OpList = new OpList();
 
+  readonly watches: Watches;
+
   constructor(readonly addon: Addon) {
+    this.watches = new Watches(addon);
     addon.connect(this.numbers, this.peeked);
   }
 
@@ -42,22 +48,28 @@ export class NativeBackend implements Backend {
     }
   }
 
-  allocate(size: number): Region {
+  allocate(size: number, isLent = false): Region {
     const id = this.addon.allocate(size);
     if (id < 0) throw outOfMemory(size);
-    return new NativeRegion(this, id, size, undefined);
+    return new NativeRegion(this, id, size, undefined, isLent);
   }
 
-  allocateToLend(): undefined {
-    return undefined;
+  allocateToLend(size: number): Region | undefined {
+    return this.addon.uncollected() < MAX_UNCOLLECTED_BYTES ? this.allocate(size, true) : undefined;
   }
+
+  readonly heldElsewhere = (held: number): number => this.addon.claim(held);
 
   run(ops: OpList, caller: Uint8Array = NOTHING): number {
     return this.addon.run(ops.fields, ops.count, caller);
   }
 
-  openPool(threads: number): Pool {
-    return new NativePool(this, this.addon.openPool(threads));
+  openPool(threads: number, cores: number = threads): Pool {
+    return new NativePool(this, threads, cores);
+  }
+
+  widenPipe(fd: number, bytes: number): void {
+    this.addon.widenPipe(fd, bytes);
   }
 
   openInflater(): Inflater {
@@ -68,11 +80,6 @@ export class NativeBackend implements Backend {
 // These closures are made apart from the objects that they clean up after, which they must not hold.
 const regionFreer = (addon: Addon, id: number) => () => addon.release(id);
 const inflaterFreer = (addon: Addon, id: number) => () => addon.closeInflater(id);
-const poolFreer = (addon: Addon, id: number, tasks: Map<OpList, number>) => () => {
-  addon.closePool(id);
-  for (const task of tasks.values()) addon.abandon(task);
-  tasks.clear();
-};
 
 class NativeRegion implements Region {
   private bytes: Buffer | undefined;
@@ -82,6 +89,7 @@ class NativeRegion implements Region {
     public id: number,
     readonly size: number,
     readonly stats: Stats | undefined,
+    private readonly isLent = false,
   ) {
     backend.dropped.register(this, regionFreer(backend.addon, id), this);
   }
@@ -113,51 +121,9 @@ class NativeRegion implements Region {
   release(): void {
     if (this.id < 0) return;
     this.backend.dropped.unregister(this);
-    this.backend.addon.release(this.id, this.bytes?.buffer);
+    this.backend.addon.release(this.id, this.isLent ? undefined : this.bytes?.buffer);
     this.id = -1;
     this.bytes = undefined;
-  }
-}
-
-class NativePool implements Pool {
-  private readonly tasks = new Map<OpList, number>();
-  private free: (() => void) | undefined;
-
-  constructor(
-    private readonly backend: NativeBackend,
-    private readonly id: number,
-  ) {
-    this.free = poolFreer(backend.addon, id, this.tasks);
-    backend.dropped.register(this, this.free, this);
-  }
-
-  submit(ops: OpList): void {
-    if (!this.free) throw closedPool();
-    this.tasks.set(ops, this.backend.addon.submit(this.id, ops.fields, ops.count, ops.thread));
-  }
-
-  whenDone(ops: OpList): Promise<void> {
-    return this.backend.addon.whenDone(this.id, this.taskOf(ops));
-  }
-
-  finish(ops: OpList): number {
-    const task = this.taskOf(ops);
-    this.tasks.delete(ops);
-    const failures = this.backend.addon.finish(this.id, task, ops.fields);
-    ops.thread = this.backend.numbers[0] | 0;
-    return failures;
-  }
-
-  close(): void {
-    this.backend.dropped.unregister(this);
-    this.free?.();
-    this.free = undefined;
-  }
-
-  private taskOf(ops: OpList): number {
-    const task = this.tasks.get(ops);
-    if (task === undefined) throw closedPool();
-    return task;
   }
 }
 

@@ -28,6 +28,8 @@ export class Batch implements ObjectBatch {
   readonly ops: OpList = new OpList();
   region: Region;
   bytes: Buffer;
+  /** Whether `bytes` may go to a user. */
+  isLendable = false;
   /** How much of `region` to fill. */
   limit = 0;
 
@@ -44,6 +46,7 @@ export class Batch implements ObjectBatch {
   constructor(
     private readonly settings: Settings,
     readonly frame: Frame,
+    private readonly wantsToLend: boolean,
   ) {
     this.tableBytes = itemTableBytes(settings.idLength);
     this.stepsAt = this.tableBytes + MAX_ITEMS * NOTE_BYTES;
@@ -57,7 +60,7 @@ export class Batch implements ObjectBatch {
     this.types = items.types;
     this.sizes = items.sizes;
     this.offsets = items.offsets;
-    this.region = settings.backend.allocate(BATCH_BYTES);
+    this.region = this.allocate(BATCH_BYTES);
     this.bytes = this.region.view();
   }
 
@@ -86,7 +89,7 @@ export class Batch implements ObjectBatch {
     if (this.region.size >= this.limit && this.region.size <= this.limit * 2 + 16 * BATCH_BYTES) return;
     this.region.release();
     const spare = needed > BATCH_BYTES ? Math.min(Math.floor(needed / 4), BATCH_BYTES / 2) : 0;
-    this.region = this.settings.backend.allocate(this.limit + spare);
+    this.region = this.allocate(this.limit + spare);
     this.bytes = this.region.view();
   }
 
@@ -179,6 +182,13 @@ export class Batch implements ObjectBatch {
     for (let item = 0; item < this.count; item++) {
       if (this.hashOps[item] >= 0) this.setId(item, this.notes, item * NOTE_BYTES + MAX_HEADER_BYTES);
     }
+  }
+
+  private allocate(size: number): Region {
+    const { backend } = this.settings;
+    const lendable = this.wantsToLend ? backend.allocateToLend(size) : undefined;
+    this.isLendable = lendable !== undefined;
+    return lendable ?? backend.allocate(size);
   }
 
   private linkFrame(): void {

@@ -4,6 +4,7 @@ import { PEEK_BYTES, type Region } from '../../backend/backend';
 import { Op, OpList } from '../../backend/ops';
 import type { PackIndex } from '../../pack-index/pack-index';
 import type { DeltaForest } from '../../pack/delta-forest';
+import { InFlight } from './in-flight';
 import type { Loop, Steps } from './loop';
 
 const LIST_ENTRIES = 2048;
@@ -20,7 +21,7 @@ export function* readHeaders(loop: Loop, forest: DeltaForest, index: PackIndex |
   const { count, offsets, data } = forest;
   const most = Math.min(count, LIST_ENTRIES);
   const headsAt = most * offsets.BYTES_PER_ELEMENT;
-  const flying: Gathering[] = [];
+  const flying = new InFlight<Gathering>(loop);
   const blocks: Region[] = [];
   let next = 0;
   const launch = (ops: OpList, block: Region): void => {
@@ -28,8 +29,7 @@ export function* readHeaders(loop: Loop, forest: DeltaForest, index: PackIndex |
     block.view().set(new Uint8Array(buffer, byteOffset, byteLength));
     ops.clear().inspect(Op.Link, block.id, 0, byteLength);
     ops.add(Op.Gather, data.region.id, 0, data.region.size, block.id, headsAt, length * PEEK_BYTES);
-    loop.pool.submit(ops);
-    flying.push({ ops, block, first: next });
+    flying.submit({ ops, block, first: next });
     next += length;
   };
 
@@ -39,10 +39,10 @@ export function* readHeaders(loop: Loop, forest: DeltaForest, index: PackIndex |
     blocks.push(loop.settings.backend.allocate(headsAt + most * PEEK_BYTES));
     launch(new OpList(), blocks[flying.length]);
   }
-  for (let done; (done = flying.shift());) {
-    const { ops, block, first } = done;
+  while (flying.length > 0) {
+    const { ops, block, first } = yield* flying.finish();
     const end = Math.min(count, first + most);
-    if ((yield* loop.finish(ops)) > 0) forest.breakEntries(first, end);
+    if (flying.failures > 0) forest.breakEntries(first, end);
     else forest.readHeaders(block.view().subarray(headsAt), first, end, index);
     if (next < count) launch(ops, block);
     yield end;

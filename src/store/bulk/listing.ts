@@ -2,13 +2,22 @@
 import { copyId } from '../../object-id';
 import { sortIds } from '../../pack-index/id-order';
 import type { Pack } from '../../pack/pack';
-import type { Snapshot } from './snapshot';
+import type { Sources } from '../sources/sources';
+import type { Loop, Steps } from './loop';
+import { snapshotOf, type Snapshot } from './snapshot';
 
 export interface Listing {
   /** Raw ids, end to end. */
   ids: Buffer;
   /** Which entry each id stands for, counting index positions through all packs; -1 for a single. */
   entries: Int32Array;
+}
+
+/** Yields the ids, and then throws if damage may have hidden others. */
+export function* listIds(loop: Loop, sources: Sources, order: 'id' | 'pack'): Steps<Buffer> {
+  const snapshot = yield* snapshotOf(sources, loop);
+  yield listObjects(snapshot, order, loop.settings.idLength).ids;
+  if (snapshot.failure) throw snapshot.failure;
 }
 
 export function listObjects(

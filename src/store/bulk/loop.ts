@@ -1,26 +1,44 @@
-// What one bulk read holds: threads, memory and packs. Ending it gives all of them back.
-import type { Pool } from '../../backend/backend';
+// What one bulk or asynchronous read holds: threads, memory and packs. Ending it gives all of them back. It takes
+// each only when it is first needed, so a loop over a few ids costs next to nothing.
+import { closedPool, type Pool } from '../../backend/backend';
 import { Frame, FrameStep } from '../../backend/frame';
+import { usableCores } from '../../backend/machine';
 import { OpList } from '../../backend/ops';
+import { isTurnSpent, nextTurn } from '../../backend/turns';
+import { onPool, PAUSE, withoutPauses, type Work } from '../../backend/work';
+import { budgetNow, Claim } from '../cache/budget';
 import type { ObjectReader } from '../read/object-reader';
 import { checkThreads, type Settings } from '../settings';
 import type { BulkOptions } from '../types';
 import { Batch } from './batch';
+import type { Gate, Ticket } from './gate';
+
+/** The lists in flight for each thread, so that none waits for the planner or for one long list. */
+const LISTS_PER_THREAD = 3;
+/** Their batches, with tables. */
+const BYTES_PER_THREAD = 4 << 20;
+
+let noFrame: Frame | undefined;
 
 /**
- * A bulk read yields its batches, and also each list that it is about to wait for. An asynchronous
+ * A bulk read yields its batches, and also each list that it is about to wait for, and `PAUSE`. An asynchronous
  * driver awaits that list first; a synchronous one just lets the read block.
  */
 export type Steps<T, R = void> = Generator<T | OpList, R, void>;
 
-export function checkSignal(signal: unknown): AbortSignal | undefined {
-  if (signal === undefined || typeof (signal as AbortSignal | null)?.throwIfAborted === 'function') {
-    return signal as AbortSignal | undefined;
+/** It goes by shape, since a signal may come from another realm, or from jsdom. */
+export function checkSignal(value: unknown): AbortSignal | undefined {
+  const signal = value as AbortSignal | null | undefined;
+  if (
+    signal === undefined ||
+    (typeof signal?.aborted === 'boolean' && typeof signal.addEventListener === 'function')
+  ) {
+    return signal;
   }
-  throw new TypeError(`Expected signal to be an AbortSignal, received ${String(signal)}`);
+  throw new TypeError(`Expected signal to be an AbortSignal, received ${String(value)}`);
 }
 
-/** The part of a store that its runs need. */
+/** The part of a store that its loops need. */
 export interface LoopOwner {
   readonly settings: Settings;
   readonly loops: Set<Loop>;
@@ -34,16 +52,22 @@ export interface StoreParts extends LoopOwner {
 
 export class Loop {
   readonly settings: Settings;
-  readonly threads: number;
-  /** How many lists to keep in flight, so that no thread waits for the planner or for one long list. */
-  readonly depth: number;
-  readonly pool: Pool;
   /** Whether a user gets at the batches, and so may change the objects in them. */
   readonly lends: boolean;
+  /** Whether its user has left it, rather than it having failed or finished. */
+  isLeft = false;
+  /** Called once, when it first holds anything. It returns an ending. */
+  onFirstHold: (() => () => void) | undefined;
+  private isEnded = false;
   private readonly signal: AbortSignal | undefined;
+  private readonly wantedThreads: number | undefined;
+  private share: { pool: Pool; threads: number; claim: Claim } | undefined;
+  private place: { gate: Gate; ticket: Ticket } | undefined;
   private readonly spareBatches: Batch[] = [];
-  private readonly noFrame = Frame.of(0, () => [FrameStep.Object]);
-  private endings: (() => void)[] = [];
+  private readonly restings: (() => void)[] = [];
+  private endings: (() => void)[] | undefined;
+  /** Ends the wait that is under way. */
+  private wake: (() => void) | undefined;
 
   constructor(
     private readonly owner: LoopOwner,
@@ -52,41 +76,76 @@ export class Loop {
     this.settings = owner.settings;
     this.signal = options.signal;
     this.lends = options.borrow === true;
-    this.check();
-    this.threads =
-      checkThreads(options.threads) ??
-      this.settings.threads ??
-      process.getBuiltinModule('node:os').availableParallelism();
-    this.depth = this.threads === 1 ? 1 : this.threads * 3;
-    this.pool = this.settings.backend.openPool(this.threads);
-    owner.loops.add(this);
+    this.wantedThreads = checkThreads(options.threads) ?? this.settings.threads;
   }
 
-  /** Throws if the store was closed or the signal aborted. Call it after control was given away. */
+  get pool(): Pool {
+    return (this.share ?? this.takeShare()).pool;
+  }
+
+  get threads(): number {
+    return (this.share ?? this.takeShare()).threads;
+  }
+
+  /** How many lists to keep in flight. */
+  get depth(): number {
+    return this.threads === 1 ? 1 : this.threads * LISTS_PER_THREAD;
+  }
+
+  /** Throws if the store was closed, the signal aborted or the loop ended. Call it after control was given away. */
   check(): void {
+    const { signal } = this;
     this.owner.assertOpen();
-    this.signal?.throwIfAborted();
+    if (signal?.aborted) throw signal.reason ?? new DOMException('This operation was aborted', 'AbortError');
+    if (this.isEnded) throw closedPool();
   }
 
+  /** From the first ending on, the store knows of the loop, so that closing it ends the loop. */
   onEnd(ending: () => void): void {
+    if (this.isEnded) return ending();
+    if (!this.endings) {
+      const abort = (): void => this.wake?.();
+      this.signal?.addEventListener('abort', abort);
+      this.endings = [() => this.signal?.removeEventListener('abort', abort)];
+      this.owner.loops.add(this);
+      if (this.onFirstHold) this.endings.push(this.onFirstHold());
+      this.onFirstHold = undefined;
+    }
     this.endings.push(ending);
   }
 
-  /** Calls `wake` when the loop ends or its signal aborts. */
-  onStop(wake: () => void): void {
-    this.signal?.addEventListener('abort', wake);
-    this.onEnd(() => {
-      this.signal?.removeEventListener('abort', wake);
-      wake();
-    });
+  /** Like `onEnd`, for what `rest` gives back too. */
+  onRest(resting: () => void): void {
+    this.register();
+    this.restings.push(resting);
   }
 
-  takeBatch(frame: Frame = this.noFrame): Batch {
+  /** Takes a place for `bytes` of the loop's own. If it must wait for that, and may, it returns a promise. */
+  enter(gate: Gate, bytes: number, mayWait: boolean): Promise<void> | undefined {
+    if (this.place) return undefined;
+    const ticket: Ticket = {
+      bytes: bytes + BYTES_PER_THREAD * 2,
+      holder: new WeakRef(this.spareBatches),
+      hasMoved: true,
+      isWorking: false,
+    };
+    this.place = { gate, ticket };
+    this.register();
+    if (gate.enter(ticket, mayWait)) return undefined;
+    return this.until(new Promise((resolve) => (ticket.onEntry = resolve)));
+  }
+
+  /** Tells its gate that it is getting on. */
+  move(): void {
+    if (this.place) this.place.ticket.hasMoved = true;
+  }
+
+  takeBatch(frame: Frame = (noFrame ??= Frame.of(0, () => [FrameStep.Object]))): Batch {
     const spare = this.spareBatches.pop();
     if (spare?.frame === frame) return spare.reset();
     spare?.release();
-    const batch = new Batch(this.settings, frame);
-    this.onEnd(() => batch.release());
+    const batch = new Batch(this.settings, frame, this.lends);
+    this.onRest(() => batch.release());
     return batch.reset();
   }
 
@@ -100,12 +159,14 @@ export class Loop {
     return this.pool.finish(ops);
   }
 
+  /** The steps of `work`, whose long lists go to the pool. */
+  perform<R>(work: Work<R>): Steps<never, R> {
+    return onPool(this.settings.backend, work, this);
+  }
+
   /** Drives `steps` that yield only lists to their end, on this thread. */
   complete<R>(steps: Steps<never, R>): R {
-    for (;;) {
-      const state = steps.next();
-      if (state.done) return state.value;
-    }
+    return withoutPauses(steps);
   }
 
   /** Drives `steps` on this thread. */
@@ -121,18 +182,85 @@ export class Loop {
   async *awaiting<T>(steps: Steps<T>): AsyncGenerator<T, void, void> {
     this.check();
     for (const step of steps) {
-      if (step instanceof OpList) await this.pool.whenDone(step);
-      else yield step;
+      if (!(step instanceof OpList)) yield step;
+      else if (step !== PAUSE || isTurnSpent()) await this.waitFor(step);
       this.check();
     }
   }
 
-  end(): void {
-    if (!this.owner.loops.delete(this)) return;
-    this.pool.close();
-    for (const ending of this.endings) ending();
-    this.endings = [];
+  /** Like `complete`, with the work off the event loop. */
+  async completeLater<R>(steps: Steps<never, R>): Promise<R> {
+    try {
+      for (let state = steps.next(); ; state = steps.next()) {
+        if (state.done) return state.value;
+        if (state.value !== PAUSE || isTurnSpent()) await this.waitFor(state.value);
+      }
+    } finally {
+      steps.return(undefined as R);
+    }
+  }
+
+  /** Waits for a list or `PAUSE`, and then for a turn of the event loop with time left in it. */
+  async waitFor(ops: OpList): Promise<void> {
+    const ticket = this.place?.ticket;
+    if (ticket) ticket.isWorking = true;
+    if (ops !== PAUSE) await this.until(this.pool.whenDone(ops));
+    if (isTurnSpent()) await nextTurn();
+    if (ticket) [ticket.isWorking, ticket.hasMoved] = [false, true];
+    this.check();
+  }
+
+  /** Waits for `promise`, which must not reject, or until `check` would throw; and then checks. */
+  async until(promise: Promise<void>): Promise<void> {
+    this.check();
+    this.register();
+    await new Promise<void>((resolve) => void promise.then((this.wake = resolve)));
+    this.check();
+  }
+
+  /** Gives back its threads, batches and place at a gate until it next needs them. No list may be in flight. */
+  rest(): void {
+    const { share, place } = this;
+    this.share = this.place = undefined;
+    share?.pool.close();
+    share?.claim.release();
+    for (const resting of this.restings.splice(0)) resting();
     this.spareBatches.length = 0;
+    place?.gate.leave(place.ticket);
+  }
+
+  leave(): void {
+    this.isLeft = true;
+    this.end();
+  }
+
+  end(): void {
+    if (this.isEnded) return;
+    this.isEnded = true;
+    if (!this.endings) return;
+    this.owner.loops.delete(this);
+    for (const ending of this.endings.splice(0)) ending();
+    this.rest();
+    this.wake?.();
+  }
+
+  private register(): void {
+    if (!this.endings) this.onEnd(() => {});
+  }
+
+  /** Where memory is short, it takes fewer threads. */
+  private takeShare(): NonNullable<Loop['share']> {
+    this.check();
+    this.register();
+    const cores = usableCores();
+    const { limit, pinned } = budgetNow();
+    const affordable = Math.floor((limit - pinned) / 2 / BYTES_PER_THREAD);
+    const threads = Math.max(1, Math.min(this.wantedThreads ?? cores, cores, affordable));
+    const claim = new Claim();
+    const bytes =
+      Math.max(0, threads - 2) * BYTES_PER_THREAD + (this.place?.ticket.bytes ?? BYTES_PER_THREAD);
+    claim.resize(bytes, bytes);
+    return (this.share = { pool: this.settings.backend.openPool(threads, cores), threads, claim });
   }
 }
 
@@ -144,6 +272,7 @@ export function* batchesOf<T>(
 ): Generator<T, void, void> {
   const loop = new Loop(owner, options);
   try {
+    loop.check();
     yield* loop.blocking(read(loop));
   } finally {
     loop.end();

@@ -1,4 +1,5 @@
-import { Op, OpList } from '../../backend/ops';
+import { planDigest } from '../../backend/digest';
+import { redirect } from '../../backend/work';
 import { failureError, type PackData } from '../../pack/pack-data';
 import type { Loop } from './loop';
 
@@ -8,13 +9,17 @@ import type { Loop } from './loop';
  */
 export function checkPackChecksum(loop: Loop, data: PackData): (explanation?: string) => void {
   const digest = loop.settings.backend.allocate(data.idLength);
-  const ops = new OpList();
-  ops.add(Op.Hash, data.region.id, 0, data.end, digest.id, 0, digest.size);
+  const { ops, output: actual } = planDigest(
+    data.region.id,
+    data.start,
+    data.end - data.start,
+    data.idLength,
+  );
+  redirect(ops, digest);
   loop.pool.submit(ops);
   return (explanation = '') => {
     try {
       if (loop.pool.finish(ops) > 0) throw failureError(ops.result(0), data.path, 0);
-      const actual = Buffer.alloc(digest.size);
       digest.read(0, actual);
       if (!actual.equals(data.checksum()))
         throw data.corrupt(`does not match its own checksum${explanation}`, data.end);

@@ -1,11 +1,15 @@
 // All that a store holds at one moment, with each object assigned to one of its copies.
-import { orNothing, succeeds, type PacklensError } from '../../errors';
+import { inSlices, PAUSE } from '../../backend/work';
+import { orNothing, PacklensError, succeeds } from '../../errors';
 import { compareIds } from '../../object-id';
 import { IdTable } from '../../pack-index/id-hash-table';
 import type { Pack } from '../../pack/pack';
 import { looseIds } from '../sources/loose';
 import type { Sources } from '../sources/sources';
-import type { Loop } from './loop';
+import type { Loop, Steps } from './loop';
+
+/** The searches of an index that make one slice. */
+const SEARCHES = 2048;
 
 export interface Snapshot {
   /** In an order that depends only on their names, so that every process splits a scan alike. */
@@ -18,26 +22,41 @@ export interface Snapshot {
   failure: PacklensError | undefined;
 }
 
-/** Retains the packs until `loop` ends, so that a repack cannot take them away. */
 export function takeSnapshot(sources: Sources, loop: Loop): Snapshot {
-  const { packs, unpacked, failure } = sources.whileUnchanged(() => survey(sources, loop.settings.idLength));
-  for (const pack of packs) pack.retain();
-  loop.onEnd(() => packs.forEach((pack) => pack.release()));
+  return loop.complete(snapshotOf(sources, loop));
+}
+
+/** Retains the packs until `loop` ends, so that a repack cannot take them away. */
+export function* snapshotOf(sources: Sources, loop: Loop): Steps<never, Snapshot> {
+  const { packs, unpacked, failure } = yield* surveyWhileUnchanged(sources, loop);
 
   // The largest pack keeps all that it has, so only the others need a table.
   const largest = packs.reduce((a, b) => (b.index.count > a.index.count ? b : a), packs[0]);
-  const others = packs.filter((pack) => pack !== largest);
-  const table = new IdTable(others.map((pack) => pack.index));
-  let other = 0;
-  const owned = packs.map((pack) =>
-    pack === largest ? distinct(pack) : unclaimed(pack, largest, table, other++),
-  );
-  const singles = [...new Set(unpacked)].filter((hex) => {
+  const table = new IdTable(packs.filter((pack) => pack !== largest).map((pack) => pack.index));
+  const owned: Uint8Array[] = [];
+  let others = 0;
+  for (const pack of packs) {
+    const marks = new Uint8Array(pack.index.count);
+    const owner = pack === largest ? -1 : others++;
+    if (owner < 0) yield* inSlices(marks.length, (from, to) => markDistinct(pack, marks, from, to));
+    else
+      yield* inSlices(
+        marks.length,
+        (from, to) => markUnclaimed(pack, marks, from, to, largest, table, owner),
+        SEARCHES,
+      );
+    owned.push(marks);
+    yield PAUSE;
+  }
+
+  const singles = new Set<string>();
+  const addUnpacked = (hex: string): void => {
     const id = Buffer.from(hex, 'hex');
-    return !largest || (largest.index.find(id, 0) < 0 && !table.find(id, 0));
-  });
+    if (!largest || (largest.index.find(id, 0) < 0 && !table.find(id, 0))) singles.add(hex);
+  };
+  yield* inSlices(unpacked.length, (from, to) => unpacked.slice(from, to).forEach(addUnpacked), SEARCHES);
   for (const pack of packs) pack.index.file.assertIntact();
-  return { packs, owned, singles, failure };
+  return { packs, owned, singles: [...singles], failure };
 }
 
 export function packsByName({ folders, packs }: Sources): Pack[] {
@@ -45,25 +64,50 @@ export function packsByName({ folders, packs }: Sources): Pack[] {
   return folders.flatMap((folder) => folder.packs.toSorted((a, b) => (a.stem < b.stem ? -1 : 1)));
 }
 
-function survey(
-  sources: Sources,
-  idLength: number,
-): Omit<Snapshot, 'owned' | 'singles'> & { unpacked: string[] } {
+type Survey = Omit<Snapshot, 'owned' | 'singles'> & { unpacked: string[] };
+
+/** Lists packs and loose objects during a time in which no pack comes or goes. */
+function* surveyWhileUnchanged(sources: Sources, loop: Loop): Steps<never, Survey> {
+  let retained: Pack[] = [];
+  const release = (): void => retained.splice(0).forEach((pack) => pack.release());
+  loop.onEnd(release);
+  sources.refresh();
+  for (let attempts = 1; ; attempts++) {
+    const { finder } = sources;
+    release();
+    retained = packsByName(sources).map((pack) => pack.retain());
+    const result = yield* survey(sources, retained, loop);
+    if (!sources.shouldRetry(finder, attempts)) return result;
+  }
+}
+
+function* survey(sources: Sources, listed: readonly Pack[], loop: Loop): Steps<never, Survey> {
   const packs: Pack[] = [];
-  const unpacked: string[][] = [];
-  let failure = sources.folders.find((folder) => folder.failure)?.failure;
-  const suspect = (error: PacklensError): void => sources.suspect(error);
+  let unpacked: string[] = [];
+  let { failure } = sources;
   const hide = (error: PacklensError): void => {
-    suspect(error);
+    sources.suspect(error);
     failure ??= error;
   };
-  for (const pack of packsByName(sources)) {
-    if (!succeeds(() => pack.index.file.assertChecksum(), hide)) continue;
-    if (succeeds(() => [pack.data, pack.order], suspect)) packs.push(pack);
-    else unpacked.push(orNothing(() => allIds(pack), hide) ?? []);
+
+  for (const pack of listed) {
+    const file = orNothing(() => pack.index.file, hide);
+    if (file) yield* loop.perform(file.learnChecksum());
+    if (!file || !succeeds(() => file.assertChecksum(), hide)) continue;
+    try {
+      if (pack.data) yield* pack.prepareOrder();
+      packs.push(pack);
+    } catch (error) {
+      if (!(error instanceof PacklensError)) throw error;
+      sources.suspect(error);
+      unpacked = unpacked.concat(orNothing(() => allIds(pack), hide) ?? []);
+    }
+    yield PAUSE;
   }
-  for (const { objectsDir } of sources.folders) unpacked.push(looseIds(objectsDir, idLength, hide));
-  return { packs, unpacked: unpacked.flat(), failure };
+  for (const { objectsDir } of sources.folders) {
+    unpacked = unpacked.concat(yield* looseIds(objectsDir, loop.settings.idLength, hide));
+  }
+  return { packs, unpacked, failure };
 }
 
 function allIds({ index }: Pack): string[] {
@@ -73,27 +117,31 @@ function allIds({ index }: Pack): string[] {
 }
 
 /** Even one pack may hold an object twice. */
-function distinct({ index }: Pack): Uint8Array {
-  const { ids, count, file } = index;
-  const owned = new Uint8Array(count).fill(1);
+function markDistinct({ index }: Pack, marks: Uint8Array, from: number, to: number): void {
+  const { ids, file } = index;
   const { bytes } = ids;
-  for (let position = 1; position < count; position++) {
+  marks.fill(1, from, to);
+  for (let position = Math.max(from, 1); position < to; position++) {
     const at = ids.at(position);
     const before = ids.at(position - 1);
     // Neighbours share their first bytes, so a later one tells them apart sooner.
     if (bytes[at + 8] === bytes[before + 8] && compareIds(bytes, at, bytes, before, file.idLength) === 0) {
-      owned[position] = 0;
+      marks[position] = 0;
     }
   }
-  return owned;
 }
 
-function unclaimed({ index }: Pack, largest: Pack, table: IdTable, owner: number): Uint8Array {
-  const { ids, count } = index;
-  const owned = new Uint8Array(count);
-  for (let position = 0; position < count; position++) {
+function markUnclaimed(
+  { index: { ids } }: Pack,
+  marks: Uint8Array,
+  from: number,
+  to: number,
+  largest: Pack,
+  table: IdTable,
+  owner: number,
+): void {
+  for (let position = from; position < to; position++) {
     if (largest.index.ids.find(ids.bytes, ids.at(position)) < 0 && table.add(owner, position))
-      owned[position] = 1;
+      marks[position] = 1;
   }
-  return owned;
 }

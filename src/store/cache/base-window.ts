@@ -6,7 +6,7 @@
 // Reads use it in *rounds*. A round may add up to a quota, and can find only what the rounds in
 // flight cannot overwrite. That pins each record for as long as anything may use it, with no count
 // to keep. Nothing is ever deleted: a record is dead once the ring's head has come close enough.
-import type { Backend, Region } from '../../backend/backend';
+import { outOfMemory, type Backend, type Region } from '../../backend/backend';
 import type { TypeCode } from '../../object-type';
 
 /** A window is never smaller. With less budget it is scratch space, and keeps nothing. */
@@ -70,17 +70,20 @@ export class BaseWindow {
 
   constructor(
     backend: Backend,
-    budget: number,
-    private readonly roundsInFlight: number,
+    readonly budget: number,
   ) {
     this.keeps = budget >= MIN_WINDOW_BYTES;
     const bytes = Math.max(budget, MIN_WINDOW_BYTES);
     const bits = Math.floor(Math.log2(bytes / BYTES_PER_RECORD));
     this.mask = 2 ** bits - 1;
     this.shift = 32 - bits;
-    this.doubles = new Float64Array(2 ** bits * Slot.Count);
+    try {
+      this.doubles = new Float64Array(2 ** bits * Slot.Count);
+      this.buckets = new Int32Array(2 ** bits);
+    } catch {
+      throw outOfMemory(2 ** bits * RECORD_BYTES);
+    }
     this.words = new Int32Array(this.doubles.buffer);
-    this.buckets = new Int32Array(2 ** bits);
     this.capacity = bytes - 2 ** bits * RECORD_BYTES;
     this.region = backend.allocate(this.capacity);
   }
@@ -95,11 +98,11 @@ export class BaseWindow {
     return this.floor > 1;
   }
 
-  beginRound(quota: number = QUOTA): void {
+  beginRound(roundsInFlight: number, quota: number = QUOTA): void {
     const { capacity, head, added } = this;
     const records = this.mask + 1;
-    this.headLimit = head + (capacity * quota) / this.roundsInFlight;
-    this.addedLimit = added + (records * quota) / this.roundsInFlight;
+    this.headLimit = head + (capacity * quota) / roundsInFlight;
+    this.addedLimit = added + (records * quota) / roundsInFlight;
     this.floor = this.keeps ? this.oldestWithin(1 - quota) : head;
     this.fadingBelow = this.oldestWithin(FRESH);
   }
@@ -147,6 +150,12 @@ export class BaseWindow {
     this.head += length + 1;
     this.headOffset += length + 1;
     return record;
+  }
+
+  /** Leaves a record's first bytes out of it, such as the header of a loose object. */
+  skip(record: number, bytes: number): void {
+    this.words[record * Word.Count + Word.Offset] += bytes;
+    this.words[record * Word.Count + Word.Length] -= bytes;
   }
 
   /** Gives a record its size. A negative one says that its bytes never came, and hides it. */

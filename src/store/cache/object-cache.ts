@@ -4,15 +4,20 @@
 // within a while. New objects are on probation, and only a hit there protects one, so a scan can
 // push out nothing but other newcomers.
 import { compareIds } from '../../object-id';
+import type { Settings } from '../settings';
+import { Claim } from './budget';
 import type { RawObject } from '../object-header';
 
 /** What an entry costs beyond its bytes. */
 const ENTRY_OVERHEAD = 400;
+const FIRST_CLAIM_BYTES = 256 << 10;
 const PROTECTED_SHARE = 0.8;
 const DOORKEEPER_SLOTS = 1 << 12;
 
 export class CachedObject {
   pins = 0;
+  /** The generation of the store's packs in which one of them held it, or -1. */
+  packedIn = -1;
   isProtected = false;
   /** Neighbours in its segment's ring. A pinned entry is in no ring, so nothing can evict it. */
   older: CachedObject = this;
@@ -63,7 +68,16 @@ export class ObjectCache {
   private readonly protection = new Segment();
   private readonly doorkeeper = new Int32Array(DOORKEEPER_SLOTS);
 
-  constructor(private readonly budget: number) {}
+  private readonly claim = new Claim(() => this.shed());
+  private readonly budget: number;
+  /** How much of `budget` the process's ceiling allows so far. */
+  private allowed: number;
+  private nextAsk = 0;
+
+  constructor({ objectCacheBytes, sharesBudget }: Settings) {
+    this.budget = objectCacheBytes;
+    this.allowed = sharesBudget ? 0 : objectCacheBytes;
+  }
 
   get bytesHeld(): number {
     return this.probation.bytes + this.protection.bytes + this.bytesPinned;
@@ -74,6 +88,7 @@ export class ObjectCache {
     if (!entry || compareIds(entry.id, 0, id, 0, id.length) !== 0) return undefined;
     if (entry.pins === 0) this.segmentOf(entry).remove(entry);
     entry.isProtected = true;
+    this.claim.touch();
     if (entry.pins === 0) this.enqueue(entry);
     return entry;
   }
@@ -116,9 +131,28 @@ export class ObjectCache {
     else this.enqueue(entry);
   }
 
-  clear(): void {
-    for (const entry of this.entries.values()) if (entry.pins === 0) this.segmentOf(entry).remove(entry);
-    this.entries.clear();
+  /** For an object that the store no longer holds. Handles on it stay valid. */
+  forget(entry: CachedObject): void {
+    if (entry.pins === 0) this.segmentOf(entry).remove(entry);
+    this.entries.delete(keyOf(entry.id));
+  }
+
+  close(): void {
+    for (const entry of this.entries.values()) this.forget(entry);
+    this.claim.release();
+    this.nextAsk = Infinity;
+  }
+
+  private shed(): void {
+    for (const entry of this.entries.values()) if (entry.pins === 0) this.forget(entry);
+    this.allowed = 0;
+  }
+
+  private askForRoom(): void {
+    if (this.allowed >= this.budget || process.uptime() < this.nextAsk) return;
+    const wanted = Math.min(this.budget, Math.max(this.bytesHeld * 2, FIRST_CLAIM_BYTES));
+    this.allowed = this.claim.resize(wanted, this.allowed);
+    if (this.allowed < wanted) this.nextAsk = process.uptime() + 1;
   }
 
   private segmentOf(entry: CachedObject): Segment {
@@ -131,7 +165,8 @@ export class ObjectCache {
   }
 
   private trim(): void {
-    const { probation, protection, budget } = this;
+    if (this.bytesHeld > this.allowed * PROTECTED_SHARE) this.askForRoom();
+    const { probation, protection, allowed: budget } = this;
     while (protection.bytes > budget * PROTECTED_SHARE) {
       const entry = protection.oldest;
       protection.remove(entry);

@@ -44,7 +44,7 @@ export class IdComputer {
       // What waits for it is not missing its base, though it cannot be made.
       waiting.delete(id);
     }
-    this.visit = new VisitOrder(forest, new Uint8Array(forest.count).fill(1), undefined);
+    this.visit = loop.complete(VisitOrder.of(forest, new Uint8Array(forest.count).fill(1), undefined));
   }
 
   /** Resolves all that it can. `outside` is asked only for ids that the pack has not produced. */

@@ -23,9 +23,9 @@ export interface FoundEntries {
 
 export function findEntries(settings: Settings, data: PackData): FoundEntries {
   const { backend } = settings;
-  const { count, end, region } = data;
-  if (count * MIN_ENTRY_BYTES > end - PACK_HEADER_BYTES) {
-    throw data.corrupt(`claims ${count} objects, more than its ${region.size} bytes could hold`, 8);
+  const { count, start, end, region } = data;
+  if (count * MIN_ENTRY_BYTES > end - start - PACK_HEADER_BYTES) {
+    throw data.corrupt(`claims ${count} objects, more than its ${region.size} bytes could hold`, start + 8);
   }
   const found: FoundEntries = {
     offsets: new Float64Array(count),
@@ -41,7 +41,7 @@ export function findEntries(settings: Settings, data: PackData): FoundEntries {
     return ops.result(0);
   };
   try {
-    let offset = PACK_HEADER_BYTES;
+    let offset = start + PACK_HEADER_BYTES;
     for (let packPos = 0; packPos < count; packPos++) {
       if (offset === end) throw data.corrupt(`ends after ${packPos} of its ${count} objects`, offset);
       data.readEntry(offset, entry);

@@ -1,10 +1,17 @@
 // The bases that a thin pack takes from its user.
 import { PacklensError } from '../../errors';
+import { isBytes } from '../../expect';
 import { typeCode, TypeCode } from '../../object-type';
 import { HeldObject } from '../sources/copy';
 import { ObjectHasher, type RawObject } from '../object-header';
 import type { Settings } from '../settings';
 import type { BaseSource } from '../types';
+
+export function checkBaseSource(source: BaseSource | undefined): void {
+  if (source !== undefined && typeof source?.read !== 'function') {
+    throw new TypeError('Expected bases to be an object with a read(id) method');
+  }
+}
 
 export class ThinBases {
   /** They are kept, so that the pack stays readable after their source is closed. */
@@ -13,11 +20,7 @@ export class ThinBases {
   constructor(
     private readonly settings: Settings,
     private readonly source: BaseSource | undefined,
-  ) {
-    if (source !== undefined && typeof source?.read !== 'function') {
-      throw new TypeError('Expected bases to be an object with a read(id) method');
-    }
-  }
+  ) {}
 
   fetch(id: string): RawObject | undefined {
     let given: ReturnType<BaseSource['read']>;
@@ -28,7 +31,7 @@ export class ThinBases {
     }
     if (given === undefined || given === null) return undefined;
     const type = typeCode(given.type);
-    if (type === TypeCode.None || !(given.data instanceof Uint8Array)) {
+    if (type === TypeCode.None || !isBytes(given.data)) {
       throw new TypeError(`Expected bases.read('${id}') to return { type, data } synchronously`);
     }
     const object = { type, data: Buffer.from(given.data) };

@@ -64,6 +64,7 @@ export function takeCensus(store: StoreParts): Census {
     const { sources } = store.reader;
     // Opened now, so that a repack cannot take them away later.
     const packs = sources.whileUnchanged(() => packsByName(sources).filter((pack) => pack.data));
+    if (sources.failure) throw sources.failure;
     counter.census.directories = sources.folders.map((folder) => counter.countFolder(folder));
     for (const pack of packs) counter.countPack(pack);
     return counter.census;
@@ -90,7 +91,7 @@ class Counter {
     const fail = (error: Error): never => {
       throw error;
     };
-    for (const id of looseIds(folder.objectsDir, settings.idLength, fail)) {
+    for (const id of this.loop.complete(looseIds(folder.objectsDir, settings.idLength, fail))) {
       const copy = LooseObject.find(settings, folder.objectsDir, id);
       if (!copy) continue;
       const { type, size } = copy.info();

@@ -49,13 +49,13 @@ class Verifier {
     const { sources } = reader;
     const { packs, loose } = sources.whileUnchanged(() => {
       this.problems.length = 0;
+      if (sources.failure) this.problems.push(sources.failure);
       // Opened now, so that a repack cannot take them away later.
       for (const pack of sources.packs) orNothing(() => pack.data);
       const list = ({ objectsDir }: PackFolder): string[][] =>
-        looseIds(objectsDir, settings.idLength, (error) => this.problems.push(error)).map((id) => [
-          objectsDir,
-          id,
-        ]);
+        this.loop
+          .complete(looseIds(objectsDir, settings.idLength, (error) => this.problems.push(error)))
+          .map((id) => [objectsDir, id]);
       return { packs: packsByName(sources), loose: sources.folders.flatMap(list) };
     });
     for (const pack of packs) this.loop.onEnd(pack.retain().release.bind(pack));
@@ -104,12 +104,12 @@ class Verifier {
     this.attempt(() => {
       index.file.assertChecksum();
       checkOrder(index.file, index.ids);
-      pack.readReverseIndex((file) => file.assertChecksum());
+      loop.complete(pack.readReverseIndex((file) => file.assertChecksum()));
     });
     const finishChecksum = checkPackChecksum(loop, pack.data);
     const forest = loop.complete(forestOf(loop, pack));
     const wanted = forest.types.map((type) => Number(type !== TypeCode.None));
-    const stretches = new VisitOrder(forest, wanted, pack).stretches();
+    const stretches = loop.complete(VisitOrder.of(forest, wanted, pack)).stretches();
     const checks = { crc: index.version > 1, hash: true };
     const suspects: number[] = [];
     for (const batch of loop.blocking(
@@ -138,9 +138,9 @@ class Verifier {
   private checkCopy(copy: Copy, id: string): void {
     const { settings, reader } = this.store;
     this.attempt(() => {
-      const chain = new DeltaChain({ ...settings, verify: 'crc' });
+      const chain = new DeltaChain(settings.apart('crc'));
       chain.trace(copy, new Detours(reader.sources));
-      reader.now(new CarefulReader({ ...settings, verify: 'hash' }, reader.sources).inspect(chain, id));
+      reader.now(new CarefulReader(settings.apart('hash'), reader.sources).inspect(chain, id));
     }, id);
   }
 

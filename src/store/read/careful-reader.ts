@@ -1,6 +1,6 @@
 // Reads that allow for everything: loose and very large objects, bases in other packs, files that
 // change or vanish, and damage, which it reads around where another copy exists.
-import { fileError, orNothing, PacklensError } from '../../errors';
+import { fileError, isPassing, orNothing, PacklensError } from '../../errors';
 import type { Pack } from '../../pack/pack';
 import { checksHashes } from './chain-loader';
 import { copyKey, type Copy } from '../sources/copy';
@@ -10,7 +10,7 @@ import { drain, streamEntry } from './object-chunks';
 import { ObjectHasher, type RawObject, type TypedSize } from '../object-header';
 import type { Settings } from '../settings';
 import type { Sources } from '../sources/sources';
-import { runNow, type Work } from '../../backend/work';
+import { asWork, runNow, type Work } from '../../backend/work';
 
 /** How many damaged copies one read may try. */
 const MAX_DETOURS = 64;
@@ -55,13 +55,17 @@ export class Detours implements BaseChooser {
       const copy = pack ? { pack, offset: chain.offsets[link] } : chain.whole;
       if (!copy || this.failed.has(copyKey(copy))) continue;
       this.failed.add(copyKey(copy));
-      const other = orNothing(() => {
-        if (link === 0) return this.firstSound(this.sources.copies(id));
-        return copy.pack ? this.insteadOf(copy.pack, copy.offset) : copy;
-      });
+      let isSole = true;
+      const other = orNothing(
+        () => {
+          if (link === 0) return this.firstSound(this.sources.copies(id));
+          return copy.pack ? this.insteadOf(copy.pack, copy.offset) : copy;
+        },
+        (error) => (isSole = !isPassing(error)),
+      );
       if (other) return true;
       this.failed.delete(copyKey(copy));
-      if (key !== undefined && this.failed.size === 0) soleEntries.add(key);
+      if (key !== undefined && isSole && this.failed.size === 0) soleEntries.add(key);
     }
     return false;
   }
@@ -100,11 +104,9 @@ export class CarefulReader {
     const wantsHash = this.wantsHash(chain);
     const object = yield* expandChain(this.settings, chain);
     if (wantsHash) {
-      this.checkHash(
-        chain,
-        new ObjectHasher(this.settings, object.type, object.data.length).update(object.data),
-        id,
-      );
+      const hasher = new ObjectHasher(this.settings, object.type, object.data.length);
+      yield* asWork(hasher.updateInSlices(object.data));
+      this.checkHash(chain, hasher, id);
     }
     this.settings.counters.countRead(chain.depth);
     return object;

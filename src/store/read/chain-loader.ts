@@ -13,6 +13,8 @@ export const enum Refusal {
   /** This round's quota is used up. */
   NoRoom = -1,
   Unusual = -2,
+  /** It has more to inflate than the caller allows. */
+  TooLong = -3,
 }
 
 /** What is noted of each link while a chain is traced. */
@@ -68,7 +70,7 @@ export class Loading {
       const result = ops.result(notes[at]);
       const record = notes[at + 1];
       const expected = notes[at + 2];
-      // A CRC follows its entry's inflation, under the complement of the record.
+      // A CRC, or another test, follows its entry's inflation, under the complement of the record.
       if (record < 0) {
         if (result !== expected) window.settle(~record, -1);
       } else {
@@ -99,9 +101,9 @@ export class Chains {
 }
 
 export class ChainLoader {
-  /** The number of deltas in the chain that was last loaded. */
+  /** The number of deltas in the chain that `load` last took. It holds until the next `load`. */
   depth = 0;
-  private links: Float64Array = new Float64Array(256 * Link.Count);
+  private links: Float64Array = new Float64Array(64 * Link.Count);
   /** What the traced chain would add to the window. */
   private newBytes = 0;
   private newRecords = 0;
@@ -116,7 +118,7 @@ export class ChainLoader {
    * Appends to `chains` the chain of the entry at `offset`, and to `loading` whatever its records
    * still need. Returns the number of records, or a `Refusal`.
    */
-  load(pack: Pack, offset: number, chains: Chains, loading: Loading): number {
+  load(pack: Pack, offset: number, chains: Chains, loading: Loading, mostBytes = Infinity): number {
     let count: number;
     try {
       count = this.trace(pack, offset);
@@ -125,12 +127,13 @@ export class ChainLoader {
       throw error;
     }
     if (count < 0) return count;
+    if (this.newBytes > mostBytes) return Refusal.TooLong;
     if (!this.window.hasRoom(this.newRecords, this.newBytes)) return Refusal.NoRoom;
 
     chains.reserve(count);
     const { records, end } = chains;
     for (let i = 0; i < count; i++) records[end + i] = this.links[i * Link.Count + Link.Record];
-    count = this.collapse(pack, records, end, count, loading);
+    count = this.collapse(pack, records, end, count, loading, mostBytes);
     for (let i = 0; i < count; i++) {
       const record = records[end + i];
       const isMissing = record < 0;
@@ -222,7 +225,14 @@ export class ChainLoader {
    * Where the foot of a chain is in the window already and is long for the size of its result, keeps
    * that result as a base. Walking down a deep chain then takes linear time. Returns the new count.
    */
-  private collapse(pack: Pack, records: Int32Array, start: number, count: number, loading: Loading): number {
+  private collapse(
+    pack: Pack,
+    records: Int32Array,
+    start: number,
+    count: number,
+    loading: Loading,
+    mostBytes: number,
+  ): number {
     const { window } = this;
     if (count <= MIN_COLLAPSE) return count;
     let top = count;
@@ -233,7 +243,7 @@ export class ChainLoader {
     let cost = deltas * BYTES_PER_LINK;
     for (let i = top; i < count - 1; i++) cost += window.length(records[start + i]) * BYTES_PER_DELTA_BYTE;
     const pays = deltas >= ALWAYS_COLLAPSE || cost >= size;
-    if (!pays || !window.hasRoom(this.newRecords + 1, this.newBytes + size)) return count;
+    if (!pays || size > mostBytes || !window.hasRoom(this.newRecords + 1, this.newBytes + size)) return count;
 
     const key = pack.data.key + this.links[top * Link.Count + Link.Offset];
     const record = window.add(key, window.type(records[start + count - 1]), size, this.depth - top);

@@ -6,7 +6,7 @@ import type { TypeCode } from '../../object-type';
 import type { DeltaChain } from './delta-chain';
 import type { RawObject, TypedSize } from '../object-header';
 import { tooLarge, type Settings } from '../settings';
-import type { Work } from '../../backend/work';
+import { asWork, copyInSlices, type Work } from '../../backend/work';
 
 /** Deltas are inflated in groups of about this many bytes, however long the chain. */
 const GROUP_BYTES = 8 << 20;
@@ -69,8 +69,7 @@ class Expansion {
       if (depth === 0) return object;
       type = object.type;
       this.base = settings.backend.allocate(object.data.length);
-      ops.clear().add(Op.Copy, CALLER, 0, object.data.length, this.base.id, 0, object.data.length);
-      settings.backend.run(ops, object.data);
+      yield* asWork(copyInSlices(object.data, this.base.view()));
     } else {
       const size = chain.lengths[depth];
       const output = depth === 0 ? allocateBuffer(size) : undefined;

@@ -1,7 +1,9 @@
 // Single reads by id: from the object cache, or else the quick way, or else the careful way.
 import { OpList } from '../../backend/ops';
-import { orNothing } from '../../errors';
-import { decodeId, type ObjectId } from '../../object-id';
+import { allocateBuffer } from '../../backend/backend';
+import { EntryHeader, isDelta } from '../../pack/entry';
+import { orNothing, succeeds } from '../../errors';
+import { copyId, decodeId, type ObjectId } from '../../object-id';
 import { TypeCode } from '../../object-type';
 import { CarefulReader, withId } from './careful-reader';
 import { checksHashes } from './chain-loader';
@@ -13,8 +15,11 @@ import { ObjectHasher, type RawObject, type TypedSize } from '../object-header';
 import { QuickInfo } from './quick-info';
 import { QuickReader } from './quick-reader';
 import type { Settings } from '../settings';
-import type { Sources } from '../sources/sources';
-import { runLater, runNow, type Work } from '../../backend/work';
+import { Sources, type Origin } from '../sources/sources';
+import { BaseWindows } from '../cache/base-windows';
+import { shareBudget } from '../cache/budget';
+import { Watch } from './upkeep';
+import { asWork, copyInSlices, runNow, SLICE_BYTES, type Work } from '../../backend/work';
 
 /** Up to this size an object is read whole even for a stream, which lets it use the caches. */
 const MAX_UNSTREAMED_BYTES = 1 << 20;
@@ -23,27 +28,36 @@ const MAX_UNSTREAMED_BYTES = 1 << 20;
 export type Use = 'own' | 'once' | 'lend';
 
 export class ObjectReader {
+  readonly sources: Sources;
   readonly cache: ObjectCache;
+  readonly windows: BaseWindows;
   readonly quick: QuickReader;
   readonly quickInfo: QuickInfo;
   readonly careful: CarefulReader;
-  /** The id in hand. */
+  private readonly watch: Watch;
+  /** The id in hand. It holds until the next call that is given one. */
   private readonly id: Buffer;
   private readonly ops = new OpList();
+  private readonly entry = new EntryHeader();
 
   constructor(
     private readonly settings: Settings,
-    readonly sources: Sources,
+    origin: Origin,
   ) {
-    this.cache = new ObjectCache(settings.objectCacheBytes);
-    this.quick = new QuickReader(settings);
+    const { heldElsewhere } = settings.backend;
+    if (heldElsewhere) shareBudget(heldElsewhere);
+    const sources = (this.sources = new Sources(settings, origin));
+    this.watch = new Watch(sources);
+    this.cache = new ObjectCache(settings);
+    this.windows = new BaseWindows(settings);
+    this.quick = new QuickReader(settings, this.windows);
     this.quickInfo = new QuickInfo(settings);
     this.careful = new CarefulReader(settings, sources);
     this.id = Buffer.alloc(settings.idLength);
   }
 
   get bytesCached(): number {
-    return this.cache.bytesHeld + this.quick.bytesHeld;
+    return this.cache.bytesHeld + this.windows.bytesHeld;
   }
 
   /** The raw bytes of `id`, valid until the next call. */
@@ -59,7 +73,10 @@ export class ObjectReader {
   }
 
   has(name: ObjectId): boolean {
-    const id = this.take(name);
+    return this.exists(this.take(name));
+  }
+
+  private exists(id: Buffer): boolean {
     if (this.sources.finder.find(id, 0)) return true;
     try {
       return this.sources.settled(() => (this.sources.copies(id).next().done ? undefined : true)) ?? false;
@@ -83,7 +100,18 @@ export class ObjectReader {
   }
 
   read(name: ObjectId, use: Use): RawObject | undefined {
-    const id = this.take(name);
+    return this.readTaken(this.take(name), use);
+  }
+
+  /** `read` or `readBriefly` for one of a list of raw ids. */
+  readListed(ids: Buffer, item: number, briefly: boolean): RawObject | undefined {
+    const { id } = this;
+    copyId(ids, item * id.length, id, 0, id.length);
+    this.sources.upkeep();
+    return briefly ? this.readBriefly(id, 'once') : this.readTaken(id, 'once');
+  }
+
+  private readTaken(id: Buffer, use: Use): RawObject | undefined {
     const cached = this.cached(id)?.object;
     if (cached) return use === 'lend' ? cached : { type: cached.type, data: Buffer.from(cached.data) };
     const object = this.fetch(id, use === 'lend');
@@ -91,15 +119,43 @@ export class ObjectReader {
     return object;
   }
 
-  /** `check` is called after each wait, and throws to give up. */
-  async readLater(name: ObjectId, check: () => void): Promise<RawObject | undefined> {
-    const id = this.rawId(name);
+  /** Like `read`, but undefined also if the object is not packed, or would take more than a moment. */
+  readBriefly(id: Buffer, use: Use): RawObject | undefined {
     const cached = this.cached(id)?.object;
-    if (cached) return { type: cached.type, data: Buffer.from(cached.data) };
-    const object = await runLater(this.settings.backend, this.careful.read(id), check);
-    check();
-    if (object) this.cache.offer(id, object);
+    if (cached && cached.data.length <= SLICE_BYTES)
+      return { type: cached.type, data: Buffer.from(cached.data) };
+    const object = cached ? undefined : this.fetchQuickly(id, false, true);
+    if (object && use === 'own') this.cache.offer(id, object);
     return object;
+  }
+
+  /** Whether `id` is a delta that would best be read through the base window. */
+  wantsWindow(id: Buffer): boolean {
+    const { finder } = this.sources;
+    const { entry } = this;
+    return (
+      finder.find(id, 0) && succeeds(() => finder.pack.readEntry(finder.offset, entry)) && isDelta(entry.type)
+    );
+  }
+
+  /** For what `readBriefly` leaves. `id` must stay unchanged. */
+  *readAtLength(id: Buffer, usesWindow: boolean): Work<RawObject | undefined> {
+    const { settings, quick, sources } = this;
+    const cached = this.cache.get(id)?.object;
+    if (cached) {
+      const data = allocateBuffer(cached.data.length);
+      yield* asWork(copyInSlices(cached.data, data));
+      return { type: cached.type, data };
+    }
+    const { finder } = sources;
+    const isPacked = finder.find(id, 0);
+    if (isPacked && usesWindow && !checksHashes(settings, finder.pack)) {
+      const data = yield* quick.readAlone(finder.pack, finder.offset, this.cache.bytesHeld);
+      if (data) settings.counters.countRead(quick.depth);
+      if (data) return { type: quick.type, data };
+    }
+    if (!isPacked && !sources.hasLoose(id)) yield* sources.prepareForMisses();
+    return yield* this.careful.read(id);
   }
 
   /** The cached object, pinned. */
@@ -127,6 +183,13 @@ export class ObjectReader {
     return this.now(this.careful.withChain(id, (chain) => this.chunksOf(chain, id, small)));
   }
 
+  close(): void {
+    this.watch.end();
+    this.windows.close();
+    this.cache.close();
+    this.sources.close();
+  }
+
   now<T>(work: Work<T>): T {
     return runNow(this.settings.backend, work);
   }
@@ -143,25 +206,32 @@ export class ObjectReader {
   }
 
   private cached(id: Buffer): CachedObject | undefined {
-    const entry = this.cache.get(id);
-    if (entry) {
-      this.settings.counters.objectsRead++;
-      this.settings.counters.objectCacheHits++;
+    const { cache, sources } = this;
+    const entry = cache.get(id);
+    if (!entry) return undefined;
+    // It may have been pruned: at any time if it is loose, and else if packs have come or gone.
+    if (entry.packedIn !== sources.generation) {
+      if (sources.finder.find(id, 0)) entry.packedIn = sources.generation;
+      else if (!this.exists(id)) return void cache.forget(entry);
     }
+    this.settings.counters.objectsRead++;
+    this.settings.counters.objectCacheHits++;
     return entry;
   }
 
   private fetch(id: Buffer, lend: boolean): RawObject | undefined {
+    return this.fetchQuickly(id, lend, false) ?? this.now(this.careful.read(Buffer.from(id)));
+  }
+
+  private fetchQuickly(id: Buffer, lend: boolean, briefly: boolean): RawObject | undefined {
     const { settings, quick } = this;
     const { finder } = this.sources;
-    const data = finder.find(id, 0) ? quick.read(finder.pack, finder.offset, lend) : undefined;
-    const isSound =
-      data &&
-      !(
-        checksHashes(settings, finder.pack) &&
-        new ObjectHasher(settings, quick.type, data.length).update(data).mismatch(id.toString('hex'))
-      );
-    if (!isSound) return this.now(this.careful.read(Buffer.from(id)));
+    const data = finder.find(id, 0) ? quick.read(finder.pack, finder.offset, lend, briefly) : undefined;
+    if (!data) return undefined;
+    const hasher = checksHashes(settings, finder.pack)
+      ? new ObjectHasher(settings, quick.type, data.length)
+      : undefined;
+    if (hasher?.update(data).mismatch(id.toString('hex'))) return undefined;
     settings.counters.countRead(quick.depth);
     return { type: quick.type, data };
   }

@@ -1,8 +1,9 @@
 // objects/info/alternates: more object directories, one a line, each possibly relative or C-quoted.
-import { readFileSync, realpathSync, statSync } from 'node:fs';
+import { readFileSync, realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import { unquoteC } from '../../c-quote';
-import { ioError, isAbsent } from '../../errors';
+import { ioError, isAbsent, orNothing, type PacklensError } from '../../errors';
+import { statIfPresent } from '../../file-identity';
 
 /** git follows this many files below a store's own. */
 const MAX_NESTING = 5;
@@ -22,14 +23,14 @@ export function parseAlternates(text: string, separator: string): string[] {
   return paths;
 }
 
-export function alternatesFile(objectsDir: string): string {
+function alternatesFile(objectsDir: string): string {
   return `${objectsDir}/info/alternates`;
 }
 
 function readAlternates(objectsDir: string): string[] {
   const file = alternatesFile(objectsDir);
+  if (!statIfPresent(file)?.isFile()) return [];
   try {
-    if (!statSync(file, { throwIfNoEntry: false })?.isFile()) return [];
     return parseAlternates(readFileSync(file, 'latin1'), '\n').map((path) =>
       isAbsolute(path) ? path : `${realpathSync.native(objectsDir)}/${path}`,
     );
@@ -42,38 +43,55 @@ function readAlternates(objectsDir: string): string[] {
 function realPath(path: string): string | undefined {
   try {
     return realpathSync.native(path);
-  } catch {
-    return undefined;
+  } catch (error) {
+    if (isAbsent(error)) return undefined;
+    throw ioError(path, error);
   }
+}
+
+export interface Listener {
+  /** Hears of each path whose state the result depends on, before that is looked at. */
+  onDepend?(path: string): void;
+  /** Hears of what git warns about, and goes on past. */
+  onWarning?(message: string): void;
+  /** Hears of an alternate, or a list of them, that is there but cannot be read. */
+  onFailure(error: PacklensError): void;
 }
 
 /** `objectsDir`, then each usable alternate once, in the order in which git searches them. */
 export function objectDirectories(
   objectsDir: string,
   extra: readonly string[],
-  warn: (message: string) => void,
+  listener: Listener,
 ): string[] {
-  const listed = [...extra, ...readAlternates(objectsDir)];
+  const { onDepend, onWarning, onFailure } = listener;
+  const listedIn = (directory: string): string[] => {
+    onDepend?.(alternatesFile(directory));
+    return orNothing(() => readAlternates(directory), onFailure) ?? [];
+  };
+  const listed = [...extra, ...listedIn(objectsDir)];
   if (listed.length === 0) return [objectsDir];
-  const found = new Set([realPath(objectsDir)]);
+
+  const found = new Set([orNothing(() => realPath(objectsDir), onFailure)]);
   const directories = [objectsDir];
   const add = (path: string, nesting: number): void => {
+    onDepend?.(path);
     const real = realPath(path);
-    if (real === undefined || !statSync(real, { throwIfNoEntry: false })?.isDirectory()) {
+    if (real === undefined || !statIfPresent(real)?.isDirectory()) {
       const parent = realPath(dirname(path));
-      if (parent === undefined) return warn(`unable to normalize alternate object path: ${path}`);
+      if (parent === undefined) return onWarning?.(`unable to normalize alternate object path: ${path}`);
       const name = real ?? join(parent, basename(path));
-      return warn(`object directory ${name} does not exist; check .git/objects/info/alternates`);
+      return onWarning?.(`object directory ${name} does not exist; check .git/objects/info/alternates`);
     }
     if (found.has(real)) return;
     found.add(real);
     directories.push(real);
-    const nested = readAlternates(real);
+    const nested = listedIn(real);
     if (nested.length > 0 && nesting >= MAX_NESTING) {
-      return warn(`${real}: ignoring alternate object stores, nesting too deep`);
+      return onWarning?.(`${real}: ignoring alternate object stores, nesting too deep`);
     }
-    for (const next of nested) add(next, nesting + 1);
+    for (const next of nested) orNothing(() => add(next, nesting + 1), onFailure);
   };
-  for (const path of listed) add(path, 0);
+  for (const path of listed) orNothing(() => add(path, 0), onFailure);
   return directories;
 }

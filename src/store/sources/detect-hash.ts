@@ -1,7 +1,7 @@
 // An objects directory does not say which hash it uses, but its files show it.
 import { closeSync, readSync } from 'node:fs';
 import { openRegularFile } from '../../backend/backend';
-import { orNothing } from '../../errors';
+import { isPassing, orNothing, type PacklensError } from '../../errors';
 import { idLength, type HashAlgorithm } from '../../object-id';
 import { IDX_HEADER_BYTES, IDX_SIGNATURE, indexSizeFits } from '../../pack-index/pack-index';
 import { FANOUT_BYTES } from '../../pack-index/sorted-ids';
@@ -23,10 +23,13 @@ function hashOfIndex(path: string): HashAlgorithm | undefined {
   }
 }
 
-function* evidence(objectsDir: string): Generator<HashAlgorithm | undefined> {
-  const list = (path: string): string[] => orNothing(() => listFolder(path)) ?? [];
+function* evidence(
+  objectsDir: string,
+  onFailure: (error: PacklensError) => void,
+): Generator<HashAlgorithm | undefined> {
+  const list = (path: string): string[] => orNothing(() => listFolder(path), onFailure) ?? [];
   for (const name of list(`${objectsDir}/pack`)) {
-    if (name.endsWith('.idx')) yield orNothing(() => hashOfIndex(`${objectsDir}/pack/${name}`));
+    if (name.endsWith('.idx')) yield orNothing(() => hashOfIndex(`${objectsDir}/pack/${name}`), onFailure);
   }
   for (const folder of list(objectsDir).filter((name) => name.length === 2)) {
     for (const name of list(`${objectsDir}/${folder}`)) {
@@ -36,8 +39,13 @@ function* evidence(objectsDir: string): Generator<HashAlgorithm | undefined> {
 }
 
 export function detectHashAlgorithm(objectsDir: string): HashAlgorithm {
-  for (const directory of objectDirectories(objectsDir, [], () => {})) {
-    for (const algorithm of evidence(directory)) if (algorithm) return algorithm;
+  const failures: PacklensError[] = [];
+  const onFailure = (error: PacklensError): void => void failures.push(error);
+  for (const directory of objectDirectories(objectsDir, [], { onFailure })) {
+    for (const algorithm of evidence(directory, onFailure)) if (algorithm) return algorithm;
   }
+  // The answer is kept for the store's life, so a file that could not be opened must not pass for none.
+  const passing = failures.find((error) => isPassing(error) && error.cause !== undefined);
+  if (passing) throw passing;
   return 'sha1';
 }

@@ -1,5 +1,6 @@
 // Tells from one stat whether a file or folder may have changed.
 import type { Stats } from 'node:fs';
+import { orNothing } from '../../errors';
 import { clockTick, isSameFile, statIfPresent } from '../../file-identity';
 
 export class FileStamp {
@@ -23,6 +24,15 @@ export class FileStamp {
     this.stats = stats;
     this.settled = !stats || now - this.firstSeen > clockTick(stats);
     return true;
+  }
+
+  /** Whether one stat shows a change since `mayHaveChanged` was last asked. */
+  hasVisiblyChanged(): boolean {
+    return !orNothing(() => isSameFile(statIfPresent(this.path), this.stats));
+  }
+
+  get isAbsent(): boolean {
+    return this.stats === undefined;
   }
 
   /** Makes the next answer true. */

@@ -10,7 +10,7 @@ import type { WholeCopy } from './copy';
 import { inflateExactly } from '../../backend/inflate-stream';
 import { MAX_HEADER_BYTES, parseHeader, type RawObject, type TypedSize } from '../object-header';
 import { tooLarge, type Settings } from '../settings';
-import type { Work } from '../../backend/work';
+import { PAUSE, type Sliced, type Work } from '../../backend/work';
 
 /** Whether a valid zlib header asks for a preset dictionary, which git never uses. */
 function namesDictionary(stream: Buffer): boolean {
@@ -40,14 +40,22 @@ export function looseIdsWithPrefix(objectsDir: string, idLength: number, prefix:
 }
 
 /** The ids of all the loose objects in `objectsDir`. A folder that cannot be listed hides no other. */
-export function looseIds(
+export function* looseIds(
   objectsDir: string,
   idLength: number,
   onFailure: (error: PacklensError) => void,
-): string[] {
-  return (orNothing(() => listFolder(objectsDir), onFailure) ?? [])
-    .filter((name) => /^[0-9a-f]{2}$/.test(name))
-    .flatMap((folder) => orNothing(() => looseIdsWithPrefix(objectsDir, idLength, folder), onFailure) ?? []);
+): Sliced<string[]> {
+  const folders: string[][] = [];
+  for (const name of orNothing(() => listFolder(objectsDir), onFailure) ?? []) {
+    if (!/^[0-9a-f]{2}$/.test(name)) continue;
+    folders.push(orNothing(() => looseIdsWithPrefix(objectsDir, idLength, name), onFailure) ?? []);
+    yield PAUSE;
+  }
+  return ([] as string[]).concat(...folders);
+}
+
+export function loosePath(objectsDir: string, id: string): string {
+  return `${objectsDir}/${id.slice(0, 2)}/${id.slice(2)}`;
 }
 
 export class LooseObject implements WholeCopy {
@@ -58,7 +66,7 @@ export class LooseObject implements WholeCopy {
   ) {}
 
   static find(settings: Settings, objectsDir: string, id: string): LooseObject | undefined {
-    const path = `${objectsDir}/${id.slice(0, 2)}/${id.slice(2)}`;
+    const path = loosePath(objectsDir, id);
     const stats = statIfPresent(path);
     return stats && new LooseObject(settings, path, stats.size);
   }

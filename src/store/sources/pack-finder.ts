@@ -12,7 +12,7 @@ const MAX_TABLED_OBJECTS = 50_000;
 
 /** It passes over files that it cannot use, so only a hit is certain. `Sources` confirms a miss. */
 export class PackFinder {
-  /** Where the last successful `find` led. */
+  /** Where the last successful `find` led. These three hold until the next `find`, by whoever it is. */
   pack!: Pack;
   offset = 0;
   /** The multi-pack-index that gave it, if one did. */
@@ -34,7 +34,7 @@ export class PackFinder {
     /** Whether to check an index's checksum before believing it. */
     private readonly wary: boolean,
   ) {
-    const covered = new Set(layers.flatMap((layer) => layer.packs));
+    const covered = new Set(layers.flatMap((layer) => (layer.isComplete ? layer.packs : [])));
     this.uncovered = packs.filter((pack) => !covered.has(pack));
     this.searched = [...this.uncovered];
     this.patience = this.searched.length > FEW_PACKS ? this.searched.length * 16 : Infinity;

@@ -13,6 +13,8 @@ import type { Settings } from '../settings';
 export interface Layer {
   index: MultiPackIndex;
   packs: Pack[];
+  /** Whether it lists all that its packs hold. A layer of a chain leaves out what the layers below it have. */
+  isComplete: boolean;
 }
 
 /** The multi-pack-index files that git would use, given the names in `packDir`. */
@@ -32,7 +34,7 @@ export class PackFolder {
 
   private known = new Map<string, { pack: Pack; stats: Stats | undefined }>();
   private layerStats: Stats | undefined;
-  private readonly stamp: FileStamp;
+  readonly stamp: FileStamp;
 
   constructor(
     private readonly settings: Settings,
@@ -58,20 +60,16 @@ export class PackFolder {
     }
   }
 
-  /** Makes the next refresh list the folder, whatever its time stamp. */
-  distrust(): void {
-    this.stamp.distrust();
-  }
-
   /** Stops using a multi-pack-index. The packs' own indexes hold all that it does. */
   dropLayer(layer: Layer): void {
+    for (const above of this.layers.slice(0, this.layers.indexOf(layer))) above.isComplete = false;
     this.layers = this.layers.filter((other) => other !== layer);
     layer.index.file.close();
   }
 
   close(): void {
     for (const layer of this.layers) this.dropLayer(layer);
-    for (const pack of this.packs) pack.release();
+    for (const pack of this.packs) pack.close();
     this.packs = [];
   }
 
@@ -105,7 +103,7 @@ export class PackFolder {
       .sort((a, b) => (b.stats?.mtimeMs ?? 0) - (a.stats?.mtimeMs ?? 0))
       .map(({ pack }) => pack);
     const kept = new Set(this.packs);
-    for (const pack of old) if (!kept.has(pack)) pack.release();
+    for (const pack of old) if (!kept.has(pack)) pack.close();
     return true;
   }
 
@@ -117,13 +115,14 @@ export class PackFolder {
     if (!packsChanged && isSameFile(stats, this.layerStats)) return false;
     this.layerStats = stats;
     for (const layer of this.layers) this.dropLayer(layer);
-    for (const path of paths) {
+    for (const [below, path] of paths.entries()) {
       const index = orNothing(() =>
         TableFile.open(backend, path, idLength, (file) => new MultiPackIndex(file)),
       );
       if (!index) continue;
       const packs = index.packNames.flatMap((name) => this.known.get(name)?.pack ?? []);
-      if (packs.length === index.packNames.length) this.layers.unshift({ index, packs });
+      if (packs.length === index.packNames.length)
+        this.layers.unshift({ index, packs, isComplete: this.layers.length === below });
       else index.file.close();
     }
     return true;

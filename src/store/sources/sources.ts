@@ -1,21 +1,23 @@
 // Everywhere that a store's objects lie, while git rewrites the files under it.
+import type { Work } from '../../backend/work';
 import { isAbsent, orNothing, PacklensError, succeeds } from '../../errors';
 import type { Pack } from '../../pack/pack';
-import { alternatesFile, objectDirectories } from './alternates';
 import { emptyTree, type Copy, type HeldObject } from './copy';
-import { FileStamp } from './file-stamp';
+import { Directories, type DirectoryOrigin } from './directories';
 import { LooseObject } from './loose';
 import { PackFinder } from './pack-finder';
-import { PackFolder } from './pack-folder';
+import type { PackFolder } from './pack-folder';
 import type { Settings } from '../settings';
 
-/** How often a store looks for packs that were deleted, to give their disk space back. */
-export const UPKEEP_MS = 1000;
+/** A hit is believed for this long after one stat of each pack folder. Starting git takes longer. */
+const SECONDS_PER_GLANCE = 0.001;
+/** How often a busy store lists a folder whose stat may hide a change, and tries a damaged index again. */
+const SECONDS_PER_REFRESH = 1;
 /** How many times in a row the packs may change during one operation. */
 const MAX_RESCANS = 100;
 
 export type Origin =
-  | { objectsDir: string; alternates: readonly string[]; onWarning?: (message: string) => void }
+  | DirectoryOrigin
   /** One pack in memory, with the bases that it lacks by id. */
   | { pack: Pack; bases: ReadonlyMap<string, HeldObject> };
 
@@ -29,9 +31,11 @@ export class Sources {
   finder!: PackFinder;
   /** The keys of entries that were lately found to have no other copy. */
   readonly soleEntries: Set<number> = new Set();
-  private alternatesStamps: FileStamp[] = [];
-  private readonly warned = new Set<string>();
-  private lastUpkeep = Date.now();
+  /** Grows whenever packs come or go. */
+  generation = 0;
+  private readonly directories: Directories | undefined;
+  private nextGlance = 0;
+  private nextRefresh = process.uptime() + SECONDS_PER_REFRESH;
   /** Whether the finder's indexes have all been found sound, which makes its misses certain. */
   private finderIsCertain = false;
 
@@ -39,26 +43,26 @@ export class Sources {
     private readonly settings: Settings,
     private readonly origin: Origin,
   ) {
-    if ('pack' in origin) this.rebuild();
-    else this.refresh();
+    if (!('pack' in origin)) this.directories = new Directories(settings, origin);
+    if (!this.refresh()) this.rebuild();
+  }
+
+  /** Why a folder that may hold objects could not be read at the last refresh. */
+  get failure(): PacklensError | undefined {
+    return this.directories?.failure;
   }
 
   /** Catches up with the disk. True if anything came or went. */
   refresh(): boolean {
-    let changed = this.refreshFolders();
-    for (const folder of this.folders) changed = folder.refresh() || changed;
+    const changed = this.directories?.refresh() ?? false;
     if (changed) this.rebuild();
     return changed;
   }
 
   /** Cheap enough to call before each read. */
   upkeep(): void {
-    const now = Date.now();
-    if (Math.abs(now - this.lastUpkeep) < UPKEEP_MS) return;
-    this.lastUpkeep = now;
-    orNothing(() => this.refresh());
-    this.soleEntries.clear();
-    for (const pack of this.packs) pack.forgetFailure();
+    const now = process.uptime();
+    if (now >= this.nextGlance) this.glance(now);
   }
 
   /**
@@ -76,29 +80,29 @@ export class Sources {
     return changed;
   }
 
-  /** What `attempt` finds, trying for as long as `shouldRetry` says. */
-  settled<T>(attempt: () => T | undefined): T | undefined {
+  /** What `attempt` finds. A result that is not final is believed only if no file has changed since. */
+  settled<T>(
+    attempt: () => T | undefined,
+    isFinal = (result: T | undefined): boolean => result !== undefined,
+  ): T | undefined {
     for (let attempts = 1; ; attempts++) {
       const { finder } = this;
+      let result: T | undefined;
       let failure: unknown;
       try {
-        const result = attempt();
-        if (result !== undefined) return result;
+        result = attempt();
+        if (isFinal(result)) return result;
       } catch (error) {
         failure = error;
       }
-      if (!this.shouldRetry(finder, attempts, failure)) return undefined;
+      if (!this.shouldRetry(finder, attempts, failure)) return result;
     }
   }
 
-  /** What `survey` finds during a time in which no pack comes or goes. */
+  /** What `survey` finds, or throws, during a time in which no pack comes or goes. */
   whileUnchanged<T>(survey: () => T): T {
-    this.refresh();
-    for (let rescans = 0; rescans < MAX_RESCANS; rescans++) {
-      const result = survey();
-      if (!this.refresh()) return result;
-    }
-    throw neverSettled();
+    this.upkeep();
+    return this.settled(survey, () => false) as T;
   }
 
   /**
@@ -118,8 +122,8 @@ export class Sources {
     for (const folder of this.folders) {
       const loose = attempt(() => LooseObject.find(this.settings, folder.objectsDir, hex));
       if (loose) yield loose;
-      if (folder.failure) failures.push(folder.failure);
     }
+    if (this.failure) failures.push(this.failure);
     const empty = emptyTree(id);
     if (empty) yield empty;
 
@@ -135,8 +139,23 @@ export class Sources {
 
   /** After a search that found nothing: throws if a damaged file may be the reason. */
   confirmMiss(): void {
-    for (const { failure } of this.folders) if (failure) throw failure;
+    if (this.failure) throw this.failure;
     if (!this.confirmFinder()) for (const pack of this.finder.uncovered) pack.index.file.assertChecksum();
+  }
+
+  hasLoose(id: Buffer): boolean {
+    const hex = id.toString('hex');
+    return this.folders.some(({ objectsDir }) =>
+      orNothing(() => LooseObject.find(this.settings, objectsDir, hex)),
+    );
+  }
+
+  /** Hashes now, as work that can leave this thread, the indexes that a miss would have to. */
+  *prepareForMisses(): Work<void> {
+    if (this.finderIsCertain) return;
+    const { layers, uncovered } = this.finder;
+    for (const { index } of layers) yield* index.file.learnChecksum();
+    for (const pack of uncovered) yield* orNothing(() => pack.index)?.file.learnChecksum() ?? [];
   }
 
   /** Like `copies`, for the base of a ref-delta. */
@@ -149,12 +168,12 @@ export class Sources {
   suspect({ file }: PacklensError): void {
     const stem = file?.replace(/\.(pack|idx)$/, '');
     const pack = this.packs.find((candidate) => candidate.stem === stem);
-    if (pack && !pack.isCurrent()) for (const folder of this.folders) folder.distrust();
+    if (pack && !pack.isCurrent()) for (const folder of this.folders) folder.stamp.distrust();
   }
 
   close(): void {
-    for (const folder of this.folders) folder.close();
-    if ('pack' in this.origin) this.origin.pack.release();
+    this.directories?.close();
+    if ('pack' in this.origin) this.origin.pack.close();
     this.folders = [];
     this.packs = [];
     this.finder = new PackFinder([], [], false);
@@ -188,26 +207,20 @@ export class Sources {
     return (this.finderIsCertain = sound);
   }
 
-  private refreshFolders(): boolean {
-    const { origin } = this;
-    if ('pack' in origin) return false;
-    const stale = this.alternatesStamps.filter((stamp) => stamp.mayHaveChanged());
-    if (stale.length === 0 && this.folders.length > 0) return false;
-    const paths = objectDirectories(origin.objectsDir, origin.alternates, (message) => {
-      if (!this.warned.has(message)) origin.onWarning?.(message);
-      this.warned.add(message);
-    });
-    const old = this.folders;
-    if (paths.length === old.length && paths.every((path, i) => path === old[i].objectsDir)) return false;
-    const byPath = new Map(old.map((folder) => [folder.objectsDir, folder]));
-    this.folders = paths.map((path) => byPath.get(path) ?? new PackFolder(this.settings, path));
-    this.alternatesStamps = paths.map((path) => new FileStamp(alternatesFile(path)));
-    for (const folder of old) if (!paths.includes(folder.objectsDir)) folder.close();
-    return true;
+  private glance(now: number): void {
+    const isDue = now >= this.nextRefresh;
+    if (isDue || this.directories?.hasVisiblyChanged()) this.refresh();
+    this.nextGlance = process.uptime() + SECONDS_PER_GLANCE * Math.ceil(this.folders.length / 4);
+    if (!isDue) return;
+    this.nextRefresh = now + SECONDS_PER_REFRESH;
+    this.soleEntries.clear();
+    for (const pack of this.packs) pack.forgetFailure();
   }
 
   private rebuild(): void {
-    const { folders, origin } = this;
+    const { origin } = this;
+    const folders = (this.folders = this.directories?.folders ?? []);
+    this.generation++;
     this.packs = 'pack' in origin ? [origin.pack] : folders.flatMap((folder) => folder.packs);
     const layers = folders.flatMap((folder) => folder.layers);
     this.finder = new PackFinder(this.packs, layers, this.settings.verify === 'crc');

@@ -44,7 +44,7 @@ test.each([
   expectInOrder(await collect(store.readMany(ids)), ids, expected);
 });
 
-test.each([0, 1, 31, 32, 256, 257])('a list of %i ids is answered', (length) => {
+test.each([0, 1, 16, 17, 511, 512, 1024, 1025])('a list of %i ids is answered', (length) => {
   const some = ids.slice(0, length);
   expectInOrder(
     openForTest(objectsOf(dir)).readMany(some.map((id) => Buffer.from(id, 'hex'))),
@@ -56,7 +56,7 @@ test.each([0, 1, 31, 32, 256, 257])('a list of %i ids is answered', (length) => 
 test('each entry is inflated once, in whatever order the ids come', () => {
   const packed = packedRepository({ init: ['--object-format=sha256'] });
   const objects = objectsByGit(packed);
-  const order = shuffled(objects.keys(), 2);
+  const order = shuffled([...objects.keys(), ...objects.keys()], 2);
   const store = openForTest(objectsOf(packed));
   expectInOrder(store.readMany(order), order, objects);
   expect(store.stats().entriesInflated).toBe(objects.size);

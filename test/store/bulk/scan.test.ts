@@ -87,7 +87,7 @@ describe.each([
   });
 });
 
-test('each entry is inflated once, by a whole scan or by its shards together, and other types not at all', () => {
+test('each entry is inflated once, by a whole scan or by its shards of delta trees together, and other types not at all', () => {
   const dir = packedRepository();
   const objects = [...objectsByGit(dir).values()];
   const inflatedBy = (...scans) => {
@@ -96,7 +96,10 @@ test('each entry is inflated once, by a whole scan or by its shards together, an
     return store.stats().entriesInflated;
   };
   expect(inflatedBy({})).toBe(objects.length);
-  expect(inflatedBy(...[0, 1, 2].map((index) => ({ shard: { index, count: 3 } })))).toBe(objects.length);
+  const packs = openForTest(objectsOf(dir)).packSet();
+  expect(inflatedBy(...[0, 1, 2].map((index) => ({ shard: { index, count: 3, packs } })))).toBe(
+    objects.length,
+  );
   expect(inflatedBy({ types: ['commit'] })).toBe(objects.filter(({ type }) => type === 'commit').length);
 });
 

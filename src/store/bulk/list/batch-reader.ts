@@ -14,10 +14,13 @@ export class LastingReader implements BatchReader {
   constructor(
     private readonly owner: LoopOwner,
     private readonly reader: ObjectReader,
+    private readonly expected: number | undefined,
   ) {}
 
   read(ids: Buffer, count: number, frame?: Frame): Iterable<ObjectBatch> {
-    return this.answer((loop) => (this.many ??= new ListReader(loop, this.reader)).read(ids, count, frame));
+    return this.answer((loop) =>
+      (this.many ??= new ListReader(loop, this.reader, this.expected)).read(ids, count, frame),
+    );
   }
 
   info(ids: Buffer, count: number): Iterable<InfoBatch> {

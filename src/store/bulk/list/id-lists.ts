@@ -1,9 +1,14 @@
 // Cuts the ids given to `readMany` into lists.
+import { isTurnSpent, nextTurn } from '../../../backend/turns';
 import { decodeId, type ObjectId } from '../../../object-id';
+import type { Loop } from '../loop';
 
 /** Lists start short, so that the first result comes soon and a loop that stops early wastes little. */
-const FIRST_LIST = 256;
+const FIRST_LIST = 1024;
+/** No more ids than this are ever taken ahead of the results. */
 const LONGEST_LIST = 32_768;
+/** Under `for await`, the clock is read once for this many ids. */
+const IDS_PER_LOOK = 256;
 
 export interface IdList {
   ids: Buffer;
@@ -15,8 +20,11 @@ class Collector {
   private ids: Buffer;
   private capacity = FIRST_LIST;
 
-  constructor(private readonly idLength: number) {
-    this.ids = Buffer.allocUnsafe(FIRST_LIST * idLength);
+  constructor(
+    private readonly idLength: number,
+    expected = 16,
+  ) {
+    this.ids = Buffer.allocUnsafe(Math.min(expected, FIRST_LIST) * idLength);
   }
 
   get isFull(): boolean {
@@ -24,28 +32,35 @@ class Collector {
   }
 
   add(id: ObjectId): void {
-    decodeId(id, this.idLength, this.ids, this.count * this.idLength);
+    const at = this.count * this.idLength;
+    if (at === this.ids.length) this.ids = Buffer.concat([this.ids], Math.max(at * 4, 16 * this.idLength));
+    decodeId(id, this.idLength, this.ids, at);
     this.count++;
   }
 
   take(): IdList {
-    const list = { ids: Buffer.from(this.ids.subarray(0, this.count * this.idLength)), count: this.count };
-    if (this.isFull && this.capacity < LONGEST_LIST) {
-      this.capacity = Math.min(this.capacity * 8, LONGEST_LIST);
-      this.ids = Buffer.allocUnsafe(this.capacity * this.idLength);
-    }
+    const list = { ids: this.ids, count: this.count };
+    if (this.isFull) this.capacity = Math.min(this.capacity * 8, LONGEST_LIST);
+    this.ids = this.ids.subarray(0, 0);
     this.count = 0;
     return list;
   }
 }
 
-/** An error in `ids` comes after the ids before it, just as if they were read one by one. */
-export function* idLists(ids: Iterable<ObjectId>, idLength: number): Generator<IdList, void, void> {
-  const collector = new Collector(idLength);
+/**
+ * An error in `ids` comes after the ids before it, just as if they were read one by one. Undefined stands where the
+ * event loop may take a turn.
+ */
+export function* idLists(
+  ids: Iterable<ObjectId>,
+  idLength: number,
+): Generator<IdList | undefined, void, void> {
+  const collector = new Collector(idLength, Array.isArray(ids) ? ids.length : undefined);
   try {
     for (const id of ids) {
       collector.add(id);
       if (collector.isFull) yield collector.take();
+      else if (collector.count % IDS_PER_LOOK === 0) yield undefined;
     }
   } catch (error) {
     if (collector.count > 0) yield collector.take();
@@ -54,54 +69,87 @@ export function* idLists(ids: Iterable<ObjectId>, idLength: number): Generator<I
   if (collector.count > 0) yield collector.take();
 }
 
-/** Takes what has arrived, and never waits for more while it holds some. */
-export async function* arrivingIdLists(
-  ids: AsyncIterable<ObjectId>,
-  idLength: number,
-  onStop: (wake: () => void) => void,
-): AsyncGenerator<IdList, void, void> {
-  const collector = new Collector(idLength);
-  const state: { stopped: boolean; ended: boolean; failure?: { error: unknown } } = {
-    stopped: false,
-    ended: false,
-  };
-  let arrived = (): void => {};
-  let taken = (): void => {};
-  const stop = (): void => {
-    state.stopped = true;
-    arrived();
-    taken();
-  };
-  onStop(stop);
+/** Draws on an asynchronous source while earlier ids are being read. */
+export class ArrivingIds {
+  private readonly collector: Collector;
+  private readonly source: AsyncIterator<ObjectId>;
+  /** The length of the list that was last given out. */
+  private inHand = 0;
+  private isDone = false;
+  private failure: { error: unknown } | undefined;
+  private onArrival: (() => void) | undefined;
+  private onRoom: (() => void) | undefined;
 
-  const pump = async (): Promise<void> => {
-    for await (const id of ids) {
-      if (state.stopped) return;
-      collector.add(id);
-      arrived();
-      if (collector.isFull) await new Promise<void>((resolve) => (taken = resolve));
-      if (state.stopped) return;
-    }
-  };
-  void pump()
-    .catch((error: unknown) => (state.failure = { error }))
-    .finally(() => {
-      state.ended = true;
-      arrived();
-    });
+  constructor(
+    private readonly loop: Loop,
+    ids: AsyncIterable<ObjectId>,
+  ) {
+    this.collector = new Collector(loop.settings.idLength);
+    this.source = ids[Symbol.asyncIterator]();
+    loop.onEnd(() => this.stop());
+    void this.pump();
+  }
 
-  try {
-    while (!state.stopped && (collector.count > 0 || !state.ended)) {
-      if (collector.count === 0) await new Promise<void>((resolve) => (arrived = resolve));
-      // One turn of the event loop lets the source hand over all that it has ready.
-      await new Promise((resolve) => setImmediate(resolve));
-      if (collector.count === 0 || state.stopped) continue;
-      const list = collector.take();
-      taken();
-      yield list;
+  /** What has arrived. It never waits for more while it holds some. Undefined at the end. */
+  async next(): Promise<IdList | undefined> {
+    const { collector, loop } = this;
+    this.inHand = 0;
+    this.onRoom?.();
+    if (collector.count === 0 && !this.isDone)
+      await loop.until(new Promise((resolve) => (this.onArrival = resolve)));
+    // One turn of the event loop lets the source hand over all that it has ready.
+    if (!this.isDone) await nextTurn();
+    loop.check();
+    if (collector.count === 0 && this.failure) throw this.failure.error;
+    if (collector.count === 0) return undefined;
+    const list = collector.take();
+    this.inHand = list.count;
+    this.onRoom?.();
+    return list;
+  }
+
+  private async pump(): Promise<void> {
+    const { collector } = this;
+    try {
+      while (!this.isDone) {
+        // Half, so that the next list can gather while this one is read.
+        if (
+          collector.isFull ||
+          collector.count >= LONGEST_LIST / 2 ||
+          this.inHand + collector.count >= LONGEST_LIST
+        ) {
+          await new Promise<void>((resolve) => (this.onRoom = resolve));
+          continue;
+        }
+        const step = await this.draw();
+        if (step.done || this.isDone) break;
+        collector.add(step.value);
+        this.onArrival?.();
+        if (collector.count % IDS_PER_LOOK === 0 && isTurnSpent()) await nextTurn();
+      }
+    } catch (error) {
+      this.failure = { error };
+      this.stop();
     }
-    if (state.failure) throw state.failure.error;
-  } finally {
-    stop();
+    this.isDone = true;
+    this.onArrival?.();
+  }
+
+  /** As in `for await`, a source that has thrown is not told to return. */
+  private async draw(): Promise<IteratorResult<ObjectId>> {
+    try {
+      return await this.source.next();
+    } catch (error) {
+      this.isDone = true;
+      throw error;
+    }
+  }
+
+  /** Tells the source at once, even while it owes an id, and does not wait for it: it may never answer. */
+  private stop(): void {
+    if (this.isDone) return;
+    this.isDone = true;
+    this.onRoom?.();
+    (async () => this.source.return?.())().catch(() => {});
   }
 }

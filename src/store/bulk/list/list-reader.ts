@@ -7,8 +7,11 @@
 // so nothing needs sorting and no result waits in memory. Stage 1 of the next round overlaps stage 2.
 import type { Frame } from '../../../backend/frame';
 import { TypeCode } from '../../../object-type';
-import type { Pack } from '../../../pack/pack';
-import { BaseWindow } from '../../cache/base-window';
+import { PAUSE } from '../../../backend/work';
+import { MAX_WINDOW_BYTES } from '../../settings';
+import { LISTS } from '../gate';
+import { InFlight } from '../in-flight';
+import { LooseLoader } from './loose-loader';
 import { ChainLoader, Chains, checksHashes, Loading, Refusal } from '../../read/chain-loader';
 import type { ObjectReader } from '../../read/object-reader';
 import type { Sources } from '../../sources/sources';
@@ -24,6 +27,10 @@ const ROUND_LINKS = 1 << 18;
 const LOADING_OPS = 512;
 const LOADING_BYTES = 192 << 10;
 const PLACED_SLOTS = 8192;
+/** What a reader holds beside its window and batches. */
+export const LIST_READER_BYTES: number = 2 << 20;
+/** A window larger than this for each request would stay empty. */
+const WINDOW_BYTES_PER_REQUEST = 128 << 10;
 
 class Round {
   /** The index of its first request in the list. */
@@ -31,64 +38,79 @@ class Round {
   count = 0;
   /** The count at which it ends. */
   limit = 0;
-  readonly chains = new Chains(ROUND_LINKS / 4);
+  readonly chains = new Chains(ROUND_REQUESTS);
   /** Request `i` has the records from `bounds[i]` to `bounds[i + 1]`: none if it is not delivered. */
   readonly bounds = new Int32Array(ROUND_REQUESTS + 1);
   readonly depths = new Int32Array(ROUND_REQUESTS);
   readonly hashed = new Uint8Array(ROUND_REQUESTS);
-  readonly loadings: Loading[] = [];
+
+  constructor(
+    readonly loadings: InFlight<Loading>,
+    readonly loose: LooseLoader,
+  ) {}
 }
 
 export class ListReader {
   private readonly loader: ChainLoader;
-  private readonly rounds = [new Round(), new Round()];
+  private readonly rounds: Round[];
   /** Of the batch being filled: the record of each item, and by a record's low bits, its likely item. */
   private readonly itemRecords = new Int32Array(ROUND_REQUESTS);
   private readonly placed = new Int32Array(PLACED_SLOTS);
   private readonly spareLoadings: Loading[] = [new Loading()];
   private readonly sources: Sources;
   private roundRequests = FIRST_ROUND_REQUESTS;
+  private isMidList = false;
 
-  /** `expected` is the number of requests, if it is known. */
+  /** `expected` is the number of requests. If there is no telling, the window may take the object cache's room too. */
   constructor(
     private readonly loop: Loop,
-    reader: ObjectReader,
+    private readonly reader: ObjectReader,
     expected = Infinity,
   ) {
     const { settings } = loop;
+    void loop.enter(LISTS, LIST_READER_BYTES, false);
     this.sources = reader.sources;
-    // The window takes what single reads have left of the budget, and a few requests take less.
-    const budget = settings.windowBytes + settings.objectCacheBytes;
-    const left = Math.max(budget - reader.bytesCached, Math.floor(budget / 4));
-    const window = new BaseWindow(
-      settings.backend,
-      Math.min(left, (expected + 256) * (128 << 10), 2 ** 31),
-      2,
+    this.rounds = [0, 1].map(() => new Round(new InFlight(loop), new LooseLoader(settings, reader.sources)));
+    const most = expected === Infinity ? MAX_WINDOW_BYTES : settings.windowBytes;
+    const window = reader.windows.take(
+      Math.min(most, (expected + 256) * WINDOW_BYTES_PER_REQUEST),
+      reader.cache.bytesHeld,
     );
-    loop.onEnd(() => window.region.release());
     this.loader = new ChainLoader(settings, window);
+    loop.onRest(() => this.close());
   }
 
   /** If its steps are abandoned, the loop must end: lists are still in flight. */
   *read(ids: Buffer, count: number, frame?: Frame): Steps<Batch> {
     const { idLength } = this.loop.settings;
+    this.isMidList = true;
     for (let first = 0; first < count; first += SWEEP_IDS) {
       this.sources.upkeep();
-      const part = ids.subarray(first * idLength, Math.min(count, first + SWEEP_IDS) * idLength);
-      yield* this.readFound(new Locations(this.sources.finder, part, idLength), frame);
+      const locations = new Locations(
+        ids.subarray(first * idLength, Math.min(count, first + SWEEP_IDS) * idLength),
+        idLength,
+      );
+      yield* locations.fill(this.sources);
+      yield* this.readFound(locations, frame);
     }
+    this.isMidList = false;
+  }
+
+  private close(): void {
+    this.reader.windows.giveBack(this.loader.window, !this.isMidList);
+    for (const { loose } of this.rounds) loose.release();
   }
 
   private *readFound(locations: Locations, frame: Frame | undefined): Steps<Batch> {
     const { loop } = this;
     // These lists are even and short, so more batches would only crowd the processor's cache.
     const depth = Math.min(loop.depth, loop.threads * 2);
-    const flying: Batch[] = [];
+    const flying = new InFlight<Batch>(loop);
     let [round, following] = this.rounds;
-    this.plan(round, locations, 0);
+    yield* this.plan(round, locations, 0);
     while (round.count > 0) {
-      for (const loading of round.loadings.splice(0)) {
-        yield* loop.finish(loading.ops);
+      while (round.loadings.length > 0) {
+        const loading = yield* round.loadings.finish();
         loading.settle(this.loader.window, loop.settings.maxObjectSize);
         this.spareLoadings.push(loading);
       }
@@ -100,14 +122,14 @@ export class ListReader {
           request = this.fill(batch, round, first, locations.ids);
           if (loop.settings.verify !== 'none') batch.planHashes(round.hashed, first);
           batch.planFrames();
-          loop.pool.submit(batch.ops);
-          flying.push(batch);
+          flying.submit(batch);
         }
       };
       launch();
-      this.plan(following, locations, round.first + round.count);
-      for (let batch = flying.shift(); batch; batch = flying.shift()) {
-        this.settle(batch, yield* loop.finish(batch.ops));
+      yield* this.plan(following, locations, round.first + round.count);
+      while (flying.length > 0) {
+        const batch = yield* flying.finish();
+        this.settle(batch, flying.failures);
         launch();
         yield batch;
         loop.giveBack(batch);
@@ -117,18 +139,19 @@ export class ListReader {
   }
 
   /** Stage 1. */
-  private plan(round: Round, locations: Locations, first: number): void {
+  private *plan(round: Round, locations: Locations, first: number): Steps<never> {
     round.first = first;
     round.count = round.chains.end = 0;
     round.limit = Math.min(this.roundRequests, locations.count - first);
     this.roundRequests = Math.min(ROUND_REQUESTS, this.roundRequests * 2);
-    if (round.limit > 0) this.loader.window.beginRound();
+    if (round.limit > 0) this.loader.window.beginRound(2);
+    round.loose.beginRound();
     while (round.count < round.limit) {
       const loading = this.spareLoadings.pop() ?? new Loading();
       while (this.load(round, locations, loading));
-      const hasWork = loading.ops.count > 0;
-      if (hasWork) this.loop.pool.submit(loading.ops);
-      (hasWork ? round.loadings : this.spareLoadings).push(loading);
+      if (loading.ops.count > 0) round.loadings.submit(loading);
+      else this.spareLoadings.push(loading);
+      yield PAUSE;
     }
   }
 
@@ -141,14 +164,16 @@ export class ListReader {
     const isEmpty = chains.end === 0;
     const outcome = pack
       ? loader.load(pack, locations.offsets[round.first + request], chains, loading)
-      : Refusal.Unusual;
+      : round.loose.load(locations.hex(round.first + request), loader.window, chains, loading);
     const isPutOff = outcome === Refusal.NoRoom && !isEmpty;
-    round.depths[request] = loader.depth;
-    round.hashed[request] = Number(outcome > 0 && checksHashes(this.loop.settings, pack as Pack));
+    round.depths[request] = pack ? loader.depth : 0;
+    round.hashed[request] = Number(outcome > 0 && (!pack || checksHashes(this.loop.settings, pack)));
     round.bounds[request + 1] = chains.end;
     const count = (round.count = isPutOff ? request : request + 1);
     round.limit = isPutOff || chains.end >= ROUND_LINKS ? count : round.limit;
-    return count < round.limit && loading.ops.count < LOADING_OPS && loading.bytes < LOADING_BYTES;
+    const isLong =
+      loading.ops.count >= LOADING_OPS || loading.bytes >= LOADING_BYTES || count % LOADING_OPS === 0;
+    return count < round.limit && !isLong;
   }
 
   /** Stage 2, for as many requests as fit. Returns the first that did not. */

@@ -1,7 +1,9 @@
 // Where the ids of a list lie. Looking them up in the order of their first bytes sweeps each index once from
 // front to back, where the order asked would make every probe a cache miss.
 import type { Pack } from '../../../pack/pack';
+import { PAUSE, type Sliced } from '../../../backend/work';
 import type { PackFinder } from '../../sources/pack-finder';
+import type { Sources } from '../../sources/sources';
 
 /** How many ids are looked up together. */
 export const SWEEP_IDS = 1 << 17;
@@ -13,18 +15,27 @@ export class Locations {
   readonly offsets: Float64Array;
 
   constructor(
-    finder: PackFinder,
     readonly ids: Buffer,
     private readonly idLength: number,
   ) {
     this.count = ids.length / idLength;
     this.packs = new Array<Pack | undefined>(this.count).fill(undefined);
     this.offsets = new Float64Array(this.count);
+  }
+
+  *fill(sources: Sources): Sliced {
     // A list of the ids with each first byte. The links count from 1, and run from the last id to the first.
     const lasts = new Int32Array(256);
     const links = new Int32Array(this.count + 1);
     this.file(lasts, links);
-    for (const last of lasts) this.find(finder, links, last);
+    for (const last of lasts) {
+      this.find(sources.finder, links, last);
+      yield PAUSE;
+    }
+  }
+
+  hex(index: number): string {
+    return this.ids.toString('hex', index * this.idLength, (index + 1) * this.idLength);
   }
 
   private file(lasts: Int32Array, links: Int32Array): void {

@@ -2,6 +2,7 @@
 import type { Frame } from '../../../backend/frame';
 import { OpList } from '../../../backend/ops';
 import { Walker, type Checks } from './walker';
+import { InFlight } from '../in-flight';
 import type { Loop, Steps } from '../loop';
 import type { Batch } from '../batch';
 import type { Stretch } from './visit-order';
@@ -18,7 +19,7 @@ export function* walk(
   frame?: Frame,
 ): Steps<Batch> {
   const idle: Walker[] = [];
-  const busy: Walker[] = [];
+  const busy = new InFlight<Walker>(loop);
   const walkers: Walker[] = [];
   const closeWalkers = (): void => walkers.splice(0).forEach((walker) => walker.close());
   loop.onEnd(closeWalkers);
@@ -34,14 +35,12 @@ export function* walk(
       }
       const walker = idle.pop() ?? walkers[walkers.push(new Walker(loop, checks, frame)) - 1];
       walker.begin(stretch);
-      loop.pool.submit(walker.plan());
-      busy.push(walker);
+      busy.submit(walker.plan());
     }
-    const walker = busy.shift();
-    if (!walker) return closeWalkers();
+    if (busy.length === 0) return closeWalkers();
+    const walker = yield* busy.finish();
     const { batch } = walker;
-    yield batch.ops;
-    const isReady = walker.settle(loop.pool.finish(batch.ops));
+    const isReady = walker.settle(busy.failures);
     if (isReady && batch.count > 0) yield batch;
     if (isReady && walker.needsStretch) {
       idle.push(walker);
@@ -49,8 +48,7 @@ export function* walk(
       // With nothing else left, threads would idle while this walker finishes.
       if (isReady && busy.length + 1 < loop.depth)
         share = walker.split(busy.length < loop.threads ? 'urgent' : 'usual');
-      loop.pool.submit(isReady ? walker.plan() : batch.ops);
-      busy.push(walker);
+      busy.submit(isReady ? walker.plan() : walker);
     }
   }
 }

@@ -1,15 +1,14 @@
-// The order in which to visit a forest: delta tree by delta tree, each depth first.
+// The order in which to visit a forest: one delta tree after another, each depth first.
 //
 // Among siblings the one with the most descendants comes last. A base can be dropped as its last
 // child is made, so at most log2(n) bases of a delta tree of n are ever held at once.
+import { inSlices, type Sliced } from '../../../backend/work';
 import { Parent, type DeltaForest } from '../../../pack/delta-forest';
 import type { Pack } from '../../../pack/pack';
 
 /** A stretch takes whole delta trees until it has this many entries, or about this many bytes of results. */
 export const STRETCH_ENTRIES = 1024;
 const STRETCH_BYTES = 32 << 20;
-/** Inflating a byte costs about as much as copying this many. */
-export const COPIES_PER_INFLATION = 30;
 
 /** An object that a stretch brings along, because its pack does not hold it by offset. */
 export interface OutsideBase {
@@ -29,15 +28,18 @@ export interface Stretch {
 
 export class VisitOrder {
   /** The pack positions in the order of the visit. */
-  readonly packPositions: Int32Array;
+  packPositions: Int32Array = new Int32Array(0);
   /** By pack position: the place in `packPositions`, and the number of places that the entry's subtree takes. */
   readonly places: Int32Array;
   readonly spans: Int32Array;
   /** Delta trees whose roots are deltas on outside bases come last, from this place on. */
   outsideStart = 0;
 
-  /** Visits the `wanted` pack positions and their ancestors. Without `pack`, ids and CRCs are not known yet. */
-  constructor(
+  /** Where `arrange` puts the next root, and the next delta on an outside base. */
+  private nextRoot = 0;
+  private nextOutside = 0;
+
+  private constructor(
     readonly forest: DeltaForest,
     readonly wanted: Uint8Array,
     readonly pack: Pack | undefined,
@@ -45,9 +47,20 @@ export class VisitOrder {
     const { count } = forest;
     this.spans = new Int32Array(count);
     this.places = new Int32Array(count);
+  }
+
+  /** Visits the `wanted` entries and their ancestors. Without `pack`, ids and CRCs are not known yet. */
+  static *of(forest: DeltaForest, wanted: Uint8Array, pack: Pack | undefined): Sliced<VisitOrder> {
+    const { count } = forest;
+    const order = new VisitOrder(forest, wanted, pack);
     const heaviest = new Int32Array(count).fill(-1);
-    this.packPositions = new Int32Array(this.weigh(heaviest));
-    this.arrange(heaviest);
+    let total = 0;
+    yield* inSlices(count, (from, to) => (total += order.weigh(heaviest, count - to, count - from)));
+    order.packPositions = new Int32Array(total);
+    order.nextOutside = order.outsideStart;
+    const nextChild = new Int32Array(count);
+    yield* inSlices(count, (from, to) => order.arrange(heaviest, nextChild, from, to));
+    return order;
   }
 
   /** Cuts the delta trees that need no outside base into stretches, which walkers can take in any order. */
@@ -87,11 +100,11 @@ export class VisitOrder {
   }
 
   /** Fills in the spans and each entry's heaviest child. Returns the number of entries to visit. */
-  private weigh(heaviest: Int32Array): number {
+  private weigh(heaviest: Int32Array, from: number, to: number): number {
     const { spans, wanted } = this;
     const { parents, topDown } = this.forest;
     let total = 0;
-    for (let i = topDown.length - 1; i >= 0; i--) {
+    for (let i = to - 1; i >= from; i--) {
       const packPos = topDown[i];
       if (wanted[packPos] === 0 && spans[packPos] === 0) continue;
       const span = ++spans[packPos];
@@ -105,20 +118,17 @@ export class VisitOrder {
     return total;
   }
 
-  private arrange(heaviest: Int32Array): void {
+  private arrange(heaviest: Int32Array, nextChild: Int32Array, from: number, to: number): void {
     const { spans, places, packPositions } = this;
     const { parents, topDown } = this.forest;
-    const nextChild = new Int32Array(topDown.length);
-    let nextRoot = 0;
-    let nextOutside = this.outsideStart;
-    for (let i = 0; i < topDown.length; i++) {
+    for (let i = from; i < to; i++) {
       const packPos = topDown[i];
       const span = spans[packPos];
       if (span === 0) continue;
       const parent = parents[packPos];
       let place: number;
-      if (parent === Parent.None) place = (nextRoot += span) - span;
-      else if (parent < 0) place = (nextOutside += span) - span;
+      if (parent === Parent.None) place = (this.nextRoot += span) - span;
+      else if (parent < 0) place = (this.nextOutside += span) - span;
       else if (heaviest[parent] === packPos) place = places[parent] + spans[parent] - span;
       else place = (nextChild[parent] += span) - span;
       places[packPos] = place;

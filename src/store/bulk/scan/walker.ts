@@ -15,7 +15,8 @@ import { BaseStack } from './base-stack';
 import { RowPlan } from './row-plan';
 import type { Loop } from '../loop';
 import type { Batch } from '../batch';
-import { COPIES_PER_INFLATION, STRETCH_ENTRIES, type Stretch } from './visit-order';
+import { COPIES_PER_INFLATION } from '../../../backend/work';
+import { STRETCH_ENTRIES, type Stretch } from './visit-order';
 
 /** A second list that only copies this much is not worth handing to another thread. */
 const MAX_INLINE_BYTES = 256 << 10;
@@ -61,6 +62,11 @@ export class Walker {
     this.bases = new BaseStack(settings.backend);
   }
 
+  /** The list that was last planned. */
+  get ops(): OpList {
+    return this.batch.ops;
+  }
+
   get needsStretch(): boolean {
     return this.cursor === this.end;
   }
@@ -94,7 +100,7 @@ export class Walker {
   }
 
   /** Plans the first list. */
-  plan(): OpList {
+  plan(): this {
     if (this.keepsBatch) this.swapBatches();
     const batch = this.batch.reset();
     const { rowPlan, bases, cursor } = this;
@@ -111,7 +117,7 @@ export class Walker {
     const { region, end: packEnd } = forest.data;
     this.walkOp = ops.add(Op.Walk, region.id, 0, packEnd, batch.region.id, 0, batch.limit);
     batch.planFrames();
-    return ops;
+    return this;
   }
 
   /** After either list has run. Returns whether the batch is ready; if not, its second list is planned. */
