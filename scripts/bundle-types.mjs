@@ -11,3 +11,7 @@ const [declarations] = generateDtsBundle(
 );
 mkdirSync(inCheckout('dist'), { recursive: true });
 writeFileSync(inCheckout('dist/index.d.ts'), `/// <reference types="node" />\n${declarations}`);
+writeFileSync(
+  inCheckout('dist/index.d.mts'),
+  "import * as packlens from './index.js';\nexport * from './index.js';\nexport default packlens;\n",
+);

@@ -2,7 +2,7 @@
 // first use. A file for each module would take longer to load than `cat-file -t` takes to run, and one file
 // for all would take longer to compile.
 //
-// usage: bundle.mjs [--readable] [index] [cli] [floor]
+// usage: bundle.mjs [--readable] [index] [cli]
 //
 // --readable keeps the layout and the local names, for a profiler or a debugger.
 import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
@@ -19,14 +19,14 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
 });
 
-function bundle(entryPoint, format) {
+function bundle(entryPoint) {
   const { outputFiles } = buildSync({
     absWorkingDir: root,
     entryPoints: [entryPoint],
     bundle: true,
     packages: 'external',
     platform: 'node',
-    format,
+    format: 'esm',
     target: 'node20.19',
     minifySyntax: true, // also inlines constants across modules, which the hot loops rely on
     write: false,
@@ -46,7 +46,7 @@ function write(name, content, mode) {
 /** Writes the parts into dist/<folder>/, and returns the entry's code and its exports' names. */
 function writeParts(entryFile, folder, table) {
   const options = { entryFile, folder, parts: table, readable: values.readable };
-  const { entry, parts, exports } = split(bundle(`src/${entryFile}`, 'esm'), options);
+  const { entry, parts, exports } = split(bundle(`src/${entryFile}`), options);
   for (const [name, code] of parts) write(`dist/${folder}/${name}.js`, code);
   for (const file of readdirSync(join(root, 'dist', folder))) {
     if (file.endsWith('.js') && !parts.has(file.slice(0, -3))) rmSync(join(root, 'dist', folder, file));
@@ -54,10 +54,10 @@ function writeParts(entryFile, folder, table) {
   return { entry, exports };
 }
 
-// Importing a CommonJS file makes Node scan all of it for its exports, which takes longer than compiling it.
-const importEntry = (names) => `import { createRequire } from 'node:module';
-const require = createRequire(import.meta.url);
-const packlens = require('./index.js');
+// Node scans a CommonJS file that is imported for its exports, which takes longer than compiling it. So the
+// entry for `import` goes through a file of one line. createRequire would do too, but not every bundler follows it.
+const BRIDGE = "exports.packlens = require('./index.js');\n";
+const importEntry = (names) => `import { packlens } from './bridge.js';
 export const { ${names.join(', ')} } = packlens;
 export default packlens;
 `;
@@ -66,14 +66,13 @@ const BUILDS = {
   index() {
     const { entry, exports } = writeParts('index.ts', 'library', LIBRARY_PARTS);
     write('dist/index.js', entry);
+    write('dist/bridge.js', BRIDGE);
     write('dist/index.mjs', importEntry(exports));
   },
   cli() {
     const { entry } = writeParts('cli/start.ts', 'command', COMMAND_PARTS);
     write('dist/cli.js', `#!/usr/bin/env node\n${entry}`, 0o755);
   },
-  // For the benchmark, and no part of the package.
-  floor: () => write('build/floor.js', bundle('bench/worker/floor.ts', 'cjs')),
 };
 
 for (const name of positionals.length > 0 ? positionals : ['index', 'cli']) BUILDS[name]();

@@ -4,6 +4,7 @@
 
 const SHARED = {
   store: ['store/read/', 'store/cache/', 'store/sources/', 'pack/', 'pack-index/', 'backend/'],
+  'addon-folders': ['backend/native/addon-folders'],
   objects: ['objects/', 'trees/'],
   revisions: [
     'revision/ref/',

@@ -16,7 +16,7 @@ function namedPart(parts, { file, names }) {
  * Sets each declaration's `part`. One that the table does not name goes with the first part that uses it,
  * the entry before all. The entry also takes what it needs in order to load, so it loads no part by itself.
  */
-export function placeDeclarations({ declarations, exports }, parts, code, entryFile) {
+export function placeDeclarations({ declarations, exports }, parts, entryFile) {
   const named = new Map(declarations.map((declaration) => [declaration, namedPart(parts, declaration)]));
   const running = new Set();
 
@@ -43,10 +43,9 @@ export function placeDeclarations({ declarations, exports }, parts, code, entryF
 
   for (const { target } of exports) place(target, ENTRY);
   for (const declaration of declarations) {
-    const { file, start, end, isStatement, inseparable } = declaration;
+    const { file, isStatement, inseparable } = declaration;
     const standsAlone = isStatement && (file === entryFile || inseparable.length === 0);
-    // Parts lie in another folder.
-    if (standsAlone || code.slice(start, end).includes('__dirname')) place(declaration, ENTRY);
+    if (standsAlone) place(declaration, ENTRY);
   }
   for (const part of Object.keys(parts)) {
     for (const declaration of declarations) if (named.get(declaration) === part) place(declaration, part);

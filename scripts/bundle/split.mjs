@@ -5,17 +5,22 @@
 // nothing but a plain `require` for a user's bundler to follow. A use of another part's declaration becomes
 // `(name ??= $part().name)`, which after its first time costs one comparison.
 import { createHash } from 'node:crypto';
-import { transformSync } from 'esbuild';
+import { compact } from './compact.mjs';
 import { readDeclarations } from './declarations.mjs';
 import { ENTRY, placeDeclarations } from './place.mjs';
 
 const variableFor = (name) => `$${name.replace(/\W/g, '_')}`;
 const list = (names) => [...new Set(names)].join(', ');
 
-// Each takes the part's function only if it is of the same build: a package can be replaced under a process.
-const PART_CHECK = (build) => `function $sameBuild(part) {
-  if (part.build === '${build}') return part.load;
-  throw new Error('packlens was replaced by another version since this process loaded it: restart the process');
+// A package can be replaced under a running process, and parts fit only the entry of their own build.
+const partReader = (build) => `function $readPart(file, read) {
+  try {
+    const part = read();
+    if (part.build === '${build}') return part.load;
+    throw new Error('packlens was replaced since this process loaded it');
+  } catch (cause) {
+    throw new PacklensError('IO', file + ': cannot be loaded (' + cause.message + ')', { cause });
+  }
 }`;
 
 /** One file's code, and the names that it takes from other files. */
@@ -49,15 +54,11 @@ function rewrite(code, declarations, part) {
   return { text: [...head, ...statements].join('\n'), borrowed };
 }
 
-/** Short local names compile sooner. Those of functions, classes and methods stay, for stack traces. */
-function compact(text, readable) {
-  return transformSync(text, readable ? {} : { minify: true, lineLimit: 120, target: 'node20.19' }).code;
-}
-
 /** Returns `{ entry, parts, exports }`: the entry's code, each part's by its name, and the exported names. */
 export function split(code, { entryFile, folder, parts, readable }) {
+  const finish = readable ? (text) => text : compact;
   const graph = readDeclarations(code);
-  placeDeclarations(graph, parts, code, entryFile);
+  placeDeclarations(graph, parts, entryFile);
   const declarations = graph.declarations.filter(({ names }) => names[0] !== '__require');
   const files = new Map();
   for (const part of [ENTRY, ...Object.keys(parts)]) {
@@ -67,27 +68,28 @@ export function split(code, { entryFile, folder, parts, readable }) {
   const build = createHash('sha256').update(code).update(JSON.stringify(parts)).digest('hex').slice(0, 12);
   const allBorrowed = [...files.values()].flatMap(({ borrowed }) => borrowed);
 
-  const loaders = [PART_CHECK(build)];
+  const loaders = [partReader(build)];
   const written = new Map();
   for (const [part, { text, borrowed }] of files) {
     if (part === ENTRY) continue;
     const taken = list(borrowed.map(({ name, from }) => (from === ENTRY ? name : variableFor(from))));
     const given = list(allBorrowed.filter(({ from }) => from === part).map(({ name }) => name));
     const loader = variableFor(part);
+    const file = `${folder}/${part}.js`;
     loaders.push(
       `var ${loader}$; function ${loader}() {
-        return ${loader}$ ??= $sameBuild(require('./${folder}/${part}.js'))(${taken});
+        return ${loader}$ ??= $readPart('packlens/dist/${file}', () => require('./${file}'))(${taken});
       }`,
     );
     // The parentheses make V8 compile the function at once, and not skim it first.
     written.set(
       part,
       `'use strict';\nexports.build = '${build}';\nexports.load = (function (${taken}) {\n` +
-        `${compact(text, readable)}return { ${given} };\n});\n`,
+        `${finish(text)}return { ${given} };\n});\n`,
     );
   }
   const exported = graph.exports.map(({ name, local }) => `exports.${name} = ${local};`);
   if (exported.length > 0) exported.push("Object.defineProperty(exports, '__esModule', { value: true });");
-  const entry = compact([...loaders, files.get(ENTRY).text, ...exported].join('\n'), readable);
+  const entry = finish([...loaders, files.get(ENTRY).text, ...exported].join('\n'));
   return { entry: `'use strict';\n${entry}`, parts: written, exports: graph.exports.map(({ name }) => name) };
 }

@@ -40,15 +40,15 @@ test('with an addon that is no library, the portable backend runs, and forcing t
   expect(forced.stderr).toContain(`${PREBUILT} cannot be loaded`);
 });
 
-// A symbol that no host has stands in for a host that lacks the real one. Were it bound lazily, the
+// A symbol that no host has stands in for a host that lacks a real one. Were it bound lazily, the
 // addon would load, and the process would die at the first read.
-test("with an addon that cannot find zlib's symbols, the portable backend runs", () => {
+test('with an addon that cannot find one of its symbols, the portable backend runs', () => {
   const project = projectWithChangedAddon((bytes) => {
-    const at = bytes.indexOf('inflateInit');
+    const at = bytes.indexOf('munmap');
     expect(at).toBeGreaterThan(0);
     return bytes.fill('X', at, at + 1);
   });
-  expect(expectWorking(project, 'portable')).toMatch(/cannot be loaded.*XnflateInit/s);
+  expect(expectWorking(project, 'portable')).toMatch(/cannot be loaded.*Xunmap/s);
 });
 
 test.each(['npm', 'pnpm 12'])(

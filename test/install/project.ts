@@ -1,15 +1,16 @@
-// A user's project, and the job that every way of installing must be able to do in it.
-import { createHash } from 'node:crypto';
-import { writeFileSync } from 'node:fs';
+// A user's project, and what every way of installing must be able to do in it.
+import { cpSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { expect, inject } from 'vitest';
-import { commitFiles, git, gitBytes, initRepository, scratchDir } from '../support/git';
+import { nodeFor } from '../../scripts/registry-package.mjs';
+import { gitBytes, scratchDir } from '../support/git';
+import { EVERY_OBJECT, expectAnswers, JOB, sample } from './job';
 import { succeed, userEnv } from './shell';
 
 export const PREBUILT = `prebuilds/${process.platform}-${process.arch}/packlens.node`;
 export const NO_COMPILER = { CC: '/nonexistent/cc', CXX: '/nonexistent/c++' };
 
-export const nodeOf = (major) => join(inject('tools'), `node${major}/bin/node`);
+export const nodeOf = (major) => nodeFor(major);
 
 /** An environment in which `node` is the given executable. */
 const withNode = (node) => ({ PATH: `${dirname(node)}${delimiter}${userEnv.PATH}` });
@@ -42,71 +43,43 @@ export function emptyProject() {
   return project;
 }
 
+/** A copy of the project into which npm installed the tarball, with --ignore-scripts. */
 export function projectWithTarball() {
-  const project = emptyProject();
-  MANAGERS.npm(project, ['install', '--ignore-scripts', inject('tarball')]);
+  const project = scratchDir();
+  cpSync(inject('installed'), project, { recursive: true, verbatimSymlinks: true });
   return project;
 }
 
-// Packed with deltas, and then one loose commit.
-const repository = initRepository();
-const lines = Array.from({ length: 400 }, (_, index) => `line ${index}\n`);
-for (let version = 0; version < 6; version++) {
-  if (version === 5) git(repository, ['gc', '-q']);
-  commitFiles(repository, { 'notes.txt': lines.with(version * 50, 'changed\n').join('') });
-}
-
-const JOB = `
-const repository = openRepository(process.argv[2]);
-const { objects } = repository;
-const hash = createHash('sha256');
-for (const { id, data } of [...objects.scan()].sort((a, b) => (a.id < b.id ? -1 : 1))) {
-  const { type, size } = objects.info(id);
-  hash.update(id + ' ' + type + ' ' + size + '\\n').update(data).update('\\n');
-}
-const stream = objects.stream(repository.resolve('HEAD~4:notes.txt'));
-stream.toArray().then((chunks) => {
-  const file = repository.readFile('HEAD~2', 'notes.txt').toString();
-  const streamed = Buffer.concat(chunks).toString();
-  console.log(JSON.stringify({ backend: objects.backend, all: hash.digest('hex'), file, streamed }));
-  repository.close();
-});
-`;
-
-/** Writes the job as `job.mjs` and `job.cjs`. */
+/** Writes the job as `job.mjs` and `job.cjs`. Each takes a repository's path, and prints its answers. */
 export function writeJobs(project) {
-  const imports = "import { createHash } from 'node:crypto';\nimport { openRepository } from 'packlens';";
-  writeFileSync(join(project, 'job.mjs'), imports + JOB);
-  writeFileSync(
-    join(project, 'job.cjs'),
-    imports.replace(/import (.*) from (.*);/g, 'const $1 = require($2);') + JOB,
-  );
+  const body = `${JOB}\njob(process.argv[2]).then((answers) => console.log(JSON.stringify(answers)));\n`;
+  const names = '{ createDelta, applyDelta, openPack, openRepository, PacklensError }';
+  writeFileSync(join(project, 'job.mjs'), `import ${names} from 'packlens';${body}`);
+  writeFileSync(join(project, 'job.cjs'), `const ${names} = require('packlens');${body}`);
 }
 
-const everyObject = ['cat-file', '--batch-all-objects', '--batch'];
-
-export function expectJob(script, backend, { node = process.execPath, env = {} } = {}) {
-  const { stdout, stderr } = succeed(dirname(script), node, [script, repository], env);
+/** `args` go between the runtime and the script. */
+export function expectJob(script, backend, { node = process.execPath, args = [], env = {} } = {}) {
+  const { stdout, stderr } = succeed(dirname(script), node, [...args, script, sample()], env);
   expect(stderr).toBe('');
-  expect(JSON.parse(stdout)).toEqual({
-    backend,
-    all: createHash('sha256').update(gitBytes(repository, everyObject)).digest('hex'),
-    file: gitBytes(repository, ['show', 'HEAD~2:notes.txt']).toString(),
-    streamed: gitBytes(repository, ['show', 'HEAD~4:notes.txt']).toString(),
-  });
+  expectAnswers(JSON.parse(stdout), backend);
+}
+
+/** `packlens(...args)` runs the command and returns its outputs. Returns what `packlens --version` says. */
+export function expectCommand(packlens, backend) {
+  const { stdout, stderr } = packlens('-C', sample(), ...EVERY_OBJECT);
+  expect(stderr).toBe('');
+  expect(stdout).toBe(gitBytes(sample(), EVERY_OBJECT).toString());
+  packlens('-C', sample(), 'verify');
+  const version = packlens('--version').stdout;
+  expect(version).toContain(`backend: ${backend}`);
+  return version;
 }
 
 /** Runs the command and the library, both ways loaded. Returns what `packlens --version` says. */
 export function expectWorking(project, backend, node = process.execPath) {
   writeJobs(project);
   for (const job of ['job.mjs', 'job.cjs']) expectJob(join(project, job), backend, { node });
-
-  const packlens = (...args) =>
-    succeed(project, join(project, 'node_modules/.bin/packlens'), args, withNode(node));
-  expect(packlens('-C', repository, ...everyObject).stdout).toBe(
-    gitBytes(repository, everyObject).toString(),
-  );
-  const version = packlens('--version').stdout;
-  expect(version).toContain(backend);
-  return version;
+  const command = join(project, 'node_modules/.bin/packlens');
+  return expectCommand((...args) => succeed(project, command, args, withNode(node)), backend);
 }

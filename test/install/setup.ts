@@ -1,14 +1,10 @@
-// Once for all install tests: a fresh clone of the work tree, its tarball, and the tools to try it with.
-// All of it lies outside the checkout, whose own build/ and dist/ are neither used nor changed.
+// Once for all install tests: a fresh clone of the work tree, its tarball, a project that has installed
+// that, and the tools to try it with. The checkout's own build/ and dist/ are neither used nor changed.
 import { cpSync, existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { CHECKOUT, succeed } from './shell';
-
-// The npm package `node` only downloads one of these, by an install script.
-const NODE = process.platform === 'darwin' && process.arch === 'arm64' ? 'node-bin' : 'node';
-const node = (major) => `node${major}@npm:${NODE}-${process.platform}-${process.arch}@${major}`;
-const TOOLS = [node(20), node(22), node(24), 'npm12@npm:npm@12', 'pnpm10@npm:pnpm@10', 'pnpm12@npm:pnpm@12'];
+import { installTools } from '../../scripts/install-tools.mjs';
+import { CHECKOUT, succeed, unbuiltCopy } from './shell';
 
 function cloneWorkTree(clone) {
   const files = succeed(CHECKOUT, 'git', ['ls-files', '-z', '--cached', '--others', '--exclude-standard']);
@@ -27,20 +23,18 @@ export default function setup({ provide }) {
 
   const clone = join(root, 'packlens');
   cloneWorkTree(clone);
-  succeed(clone, 'npm', ['ci']);
   provide('clone', clone);
 
   // Packed with nothing built, to prove that `npm pack` alone makes all that it ships.
-  const unbuilt = join(root, 'unbuilt');
-  succeed(root, 'git', ['clone', '-q', clone, unbuilt]);
-  succeed(unbuilt, 'npm', ['ci', '--ignore-scripts']);
+  const unbuilt = unbuiltCopy(clone, join(root, 'unbuilt'));
   const name = succeed(unbuilt, 'npm', ['pack', '--silent', '--pack-destination', root]).stdout.trim();
   provide('tarball', join(root, name));
-  rmSync(unbuilt, { recursive: true });
 
-  const tools = join(root, 'tools');
-  mkdirSync(tools);
-  writeFileSync(join(tools, 'package.json'), '{}');
-  succeed(tools, 'npm', ['install', '--ignore-scripts', '--no-bin-links', ...TOOLS]);
-  provide('tools', join(tools, 'node_modules'));
+  const installed = join(root, 'installed');
+  mkdirSync(installed);
+  writeFileSync(join(installed, 'package.json'), '{ "name": "user", "private": true }');
+  succeed(installed, 'npm', ['install', '--ignore-scripts', join(root, name)]);
+  provide('installed', installed);
+
+  provide('tools', installTools());
 }

@@ -1,6 +1,7 @@
 // Runs programs as a user's shell would.
 import { spawnSync } from 'node:child_process';
-import { delimiter, resolve } from 'node:path';
+import { symlinkSync } from 'node:fs';
+import { delimiter, join, resolve } from 'node:path';
 
 export const CHECKOUT = resolve(import.meta.dirname, '../..');
 
@@ -13,11 +14,24 @@ export const userEnv = {
   PATH: process.env.PATH.split(delimiter)
     .filter((folder) => !/node_modules.\.bin$|node-gyp-bin$/.test(folder))
     .join(delimiter),
+  // Nothing but the package registry is to be asked for anything, and that only for what is not cached.
+  npm_config_audit: 'false',
+  npm_config_prefer_offline: 'true',
+  npm_config_update_notifier: 'false',
+  pnpm_config_update_notifier: 'false',
+  DENO_NO_UPDATE_CHECK: '1',
+  DO_NOT_TRACK: '1',
+  YARN_ENABLE_TELEMETRY: '0',
 };
 
 /** Returns `{ status, stdout, stderr }`, with the outputs as text. */
 export function attempt(cwd, program, args, env = {}) {
-  const result = spawnSync(program, args, { cwd, env: { ...userEnv, ...env }, encoding: 'utf8' });
+  const result = spawnSync(program, args, {
+    cwd,
+    env: { ...userEnv, ...env },
+    encoding: 'utf8',
+    maxBuffer: 2 ** 28,
+  });
   if (result.error) throw result.error;
   return result;
 }
@@ -28,4 +42,11 @@ export function succeed(cwd, program, args, env = {}) {
   if (result.status === 0) return result;
   const { status, signal, stdout, stderr } = result;
   throw new Error(`${program} ${args.join(' ')} exited with ${status ?? signal}:\n${stdout}${stderr}`);
+}
+
+/** Clones `clone` to `folder`, with the checkout's dependencies and nothing built. */
+export function unbuiltCopy(clone, folder) {
+  succeed(clone, 'git', ['clone', '-q', clone, folder]);
+  symlinkSync(join(CHECKOUT, 'node_modules'), join(folder, 'node_modules'));
+  return folder;
 }

@@ -6,8 +6,10 @@ import { scratchDir } from '../support/git';
 import { emptyProject, expectWorking, MANAGERS, NO_COMPILER, PREBUILT } from './project';
 import { succeed } from './shell';
 
-const clone = inject('clone');
-const url = `git+${pathToFileURL(clone)}`;
+const url = `git+${pathToFileURL(inject('clone'))}`;
+const clone = scratchDir();
+succeed(clone, 'git', ['clone', '-q', inject('clone'), '.']);
+succeed(clone, 'npm', ['ci']);
 
 test('after npm ci alone, npx packlens reads the clone natively, and builds nothing again', () => {
   const builtAt = () => statSync(join(clone, 'dist/cli.js')).mtimeMs;
@@ -19,10 +21,12 @@ test('after npm ci alone, npx packlens reads the clone natively, and builds noth
   expect(builtAt()).toBe(before);
 });
 
-test('npm ci leaves the work tree clean, and the lock file names no registry', () => {
+test('npm ci leaves the work tree clean, and the lock files name no registry', () => {
   expect(succeed(clone, 'git', ['status', '--porcelain']).stdout).toBe('');
-  const { packages } = JSON.parse(readFileSync(join(clone, 'package-lock.json'), 'utf8'));
-  expect(Object.keys(packages).filter((name) => 'resolved' in packages[name])).toEqual([]);
+  for (const folder of ['.', 'test/install/tools']) {
+    const { packages } = JSON.parse(readFileSync(join(clone, folder, 'package-lock.json'), 'utf8'));
+    expect(Object.keys(packages).filter((name) => 'resolved' in packages[name])).toEqual([]);
+  }
 });
 
 test('an install from a git URL builds the addon', () => {

@@ -19,18 +19,22 @@ test('the tarball holds the bundles, the addon and its sources, and nothing that
     .stdout.trim()
     .replaceAll(/^package\//gm, '')
     .split('\n');
-  expect(files.filter((file) => !/^(docs|examples|native)\/|^README\.md$/.test(file)).sort()).toEqual([
+  expect(
+    files
+      .filter((file) => !/^(docs|examples|native|dist\/(library|command))\/|^README\.md$/.test(file))
+      .sort(),
+  ).toEqual([
     'LICENSE',
     'dist/addon.gyp',
+    'dist/bridge.js',
     'dist/cli.js',
-    'dist/command.cache',
-    'dist/command.js',
+    'dist/index.d.mts',
     'dist/index.d.ts',
     'dist/index.js',
-    'dist/library.cache',
-    'dist/library.js',
+    'dist/index.mjs',
     'package.json',
     PREBUILT,
+    'scripts/addon/target.mjs',
     'scripts/build-addon.mjs',
   ]);
   const manifest = JSON.parse(succeed('.', 'tar', ['-xzOf', tarball, 'package/package.json']).stdout);
@@ -66,7 +70,7 @@ describe('installed with --ignore-scripts', () => {
        import * as imported from 'packlens';
        const required = createRequire(import.meta.url)('packlens');
        const names = Object.keys(required);
-       console.log(JSON.stringify({ names, different: names.filter((name) => imported[name] !== required[name]) }));`,
+       console.log(JSON.stringify({ names, different: names.filter((name) => imported[name] !== required[name] || imported.default[name] !== required[name]) }));`,
     );
     const { names, different } = JSON.parse(succeed(project, nodeOf(major), ['both.mjs']).stdout);
     expect(names).toEqual(expect.arrayContaining(['openRepository', 'createDelta', 'PacklensError']));

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
-import { scratchDir } from '../support/git';
-import { expectJob, PREBUILT, projectWithTarball, writeJobs } from './project';
+import { scratchDir } from '../../support/git';
+import { expectJob, PREBUILT, projectWithTarball, writeJobs } from '../project';
 
 const project = projectWithTarball();
 writeJobs(project);
