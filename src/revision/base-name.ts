@@ -6,7 +6,7 @@ import { blameUnborn } from './notes';
 import { matchReflogs, matchRefs, shortenRef } from './ref/rules';
 import { earlierValue, priorCheckout } from './ref/reflog';
 import { Failure, type Outcome, type Scope } from './scope';
-import { type Hint, resolveShortId, uniqueShortId } from './short-id';
+import { type Hint, resolveShortId, uniqueShortId } from './short-id/disambiguate';
 import { BRANCHES, branchNamed, pushTargetOf, upstreamOf } from './ref/tracking';
 
 const PRIOR_CHECKOUT = /^@\{-[ \t-\r]*\+?0*([1-9]\d*)\}/;

@@ -7,7 +7,7 @@ import { searchMessages } from './message-search';
 import { ancestorOf, parentsOf } from './parents';
 import { peel, type Peeled } from './peel';
 import { Failure, type Outcome, type Scope } from './scope';
-import type { Hint } from './short-id';
+import type { Hint } from './short-id/disambiguate';
 
 const MAX_COUNT = 2 ** 31 - 1;
 /** Each `^{…}` that fails has the name up to it read again as a base name. */

@@ -13,7 +13,7 @@ import { peelInScope, resolveRevision } from './operators';
 import { fromTop, pathColon, whyNotInIndex, whyNotInTree } from './path/path-syntax';
 import { peel } from './peel';
 import { Failure, fatal, type Scope, type Sources, unlessUnreadable } from './scope';
-import type { Hint } from './short-id';
+import type { Hint } from './short-id/disambiguate';
 import { followPath } from './path/symlinks';
 
 /** Taking a name apart costs many times its size in memory. */

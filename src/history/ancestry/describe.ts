@@ -7,7 +7,7 @@ import { borrowAs } from '../../git-dir/read-object';
 import { CommitQueue } from '../../objects/commit-queue';
 import { parseTag } from '../../objects/tag';
 import type { Tag } from '../../objects/types';
-import { shortId } from '../../revision/abbreviate';
+import { shortId } from '../../revision/short-id/abbreviate';
 import { peel } from '../../revision/peel';
 import type { DescribeOptions, Description } from '../types';
 import type { Ancestry } from './ancestry';

@@ -1,10 +1,10 @@
 // Abbreviated ids, and the choice among several objects that share one.
-import { isHex } from '../object-id';
-import type { RepositoryContext } from '../git-dir/context';
+import { isHex } from '../../object-id';
+import type { RepositoryContext } from '../../git-dir/context';
 import { MIN_ID_DIGITS } from './abbreviate';
 import { describeCandidates } from './candidates';
-import { peel } from './peel';
-import { Failure, fatal, type Outcome, type Scope } from './scope';
+import { peel } from '../peel';
+import { Failure, fatal, type Outcome, type Scope } from '../scope';
 
 const HINTS = ['none', 'commit', 'committish', 'tree', 'treeish', 'blob'] as const;
 

@@ -1,7 +1,7 @@
 // The shortest prefix of an id that names no other object.
-import { parseBool } from '../git-dir/config/values';
-import type { RepositoryContext } from '../git-dir/context';
-import { fatal } from './scope';
+import { parseBool } from '../../git-dir/config/values';
+import type { RepositoryContext } from '../../git-dir/context';
+import { fatal } from '../scope';
 
 /** git neither prints nor accepts a shorter id. */
 export const MIN_ID_DIGITS = 4;

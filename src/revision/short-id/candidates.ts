@@ -1,12 +1,12 @@
 // The hints that list the objects behind an ambiguous short id.
-import type { ObjectType } from '../object-type';
-import { parseCommit } from '../objects/commit';
-import { parseTag } from '../objects/tag';
-import { toByteString } from '../byte-string';
-import type { RepositoryContext } from '../git-dir/context';
+import type { ObjectType } from '../../object-type';
+import { parseCommit } from '../../objects/commit';
+import { parseTag } from '../../objects/tag';
+import { toByteString } from '../../byte-string';
+import type { RepositoryContext } from '../../git-dir/context';
 import { shortId } from './abbreviate';
-import { shortDate } from './ref/date';
-import { orFault } from './peel';
+import { shortDate } from '../ref/date';
+import { orFault } from '../peel';
 
 const ORDER: readonly (ObjectType | undefined)[] = [undefined, 'tag', 'commit', 'tree', 'blob'];
 
