@@ -25,6 +25,7 @@ export type {
   ObjectStoreOptions,
   PackOptions,
   ScanOptions,
+  Shard,
   StoreOptions,
   StoreStats,
 } from './store/types';

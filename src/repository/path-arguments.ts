@@ -7,7 +7,7 @@ import { isBytes, isObject, misuse } from '../expect';
 import { isDenied, unlessAbsent } from '../git-dir/files';
 import type { Layout } from '../git-dir/layout';
 import { withSlashes } from '../git-dir/paths';
-import { invalidPath, normalizePath, type Pathspec } from '../trees/tree-path';
+import { normalizePath, type Pathspec } from '../trees/tree-path';
 import type { RepositoryPath } from '../trees/types';
 
 /** The path that a string or a `file:` URL, of any realm, stands for. Anything else gives `undefined`. */
@@ -33,6 +33,10 @@ function spell(path: RepositoryPath): string {
 
 function isAbsolute(bytes: string): boolean {
   return bytes.startsWith('/') || (sep === '\\' && /^[a-z]:/i.test(bytes));
+}
+
+function invalidPath(bytes: string, reason: string): PacklensError {
+  return new PacklensError('INVALID_NAME', `path '${fromByteString(bytes)}' ${reason}`);
 }
 
 function withLastSlash(bytes: string): string {

@@ -51,13 +51,27 @@ export function listRefs(open: OpenRepository, prefix: string, options: RefsOpti
 
 function filtered(open: OpenRepository, all: ListedRef[], options: RefsOptions): ListedRef[] {
   const { context, revisions } = open;
-  const { pointsAt } = options;
+  const { merged, contains, pointsAt } = options;
   let refs = all;
   if (pointsAt !== undefined) {
     const wanted = revisions.resolve(pointsAt);
     refs = refs.filter(({ id }) => id === wanted || pastTags(context, id).chain.includes(wanted));
   }
-  return refs;
+  if (merged === undefined && contains === undefined) return refs;
+
+  const [tip, ancestor] = [merged, contains].map((name) =>
+    name === undefined ? name : revisions.peeled(name, 'commit'),
+  );
+  let tips = refs
+    .map((ref) => ({ ref, ...pastTags(context, ref.id) }))
+    .filter(({ type }) => type === 'commit');
+  const keep = (test: (commits: string[]) => boolean[]): void => {
+    const passes = test(tips.map(({ id }) => id));
+    tips = tips.filter((_, i) => passes[i]);
+  };
+  if (tip !== undefined) keep((commits) => open.history.reachableFrom(tip, commits));
+  if (ancestor !== undefined) keep((commits) => open.history.reaching([ancestor], commits));
+  return tips.map(({ ref }) => ref);
 }
 
 /** The first object from `start` on that is no tag, and every id on the way there. */

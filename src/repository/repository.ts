@@ -9,7 +9,7 @@ import type { ObjectStore } from '../store/types';
 import { expectOptions, warnOfUnknownOptions } from '../expect';
 import { withSlashes } from '../git-dir/paths';
 import { borrowAs } from '../git-dir/read-object';
-import { shortId } from '../revision/abbreviate';
+import { shortId } from '../revision/short-id/abbreviate';
 import type { Revision } from '../revision/types';
 import type { RepositoryPath, WalkEntry, WalkOptions } from '../trees/types';
 import { listRemotes, publicConfig } from './config-calls';

@@ -1,9 +1,6 @@
 // Paths and names at the edge of the API: strings or bytes outside, byte strings inside.
 import { isUtf8 } from 'node:buffer';
-import { PacklensError } from '../errors';
-import { isBytes, misuse } from '../expect';
-import { fromByteString, toByteString } from '../byte-string';
-import type { TreePath } from './types';
+import { fromByteString } from '../byte-string';
 
 /** A path that a caller asked about. */
 export interface Pathspec {
@@ -11,18 +8,6 @@ export interface Pathspec {
   readonly names: readonly string[];
   /** It ended in a slash, so a file of that name is not meant. */
   readonly folderOnly: boolean;
-}
-
-export function parsePath(path: TreePath): Pathspec {
-  let bytes: string;
-  if (typeof path === 'string') bytes = toByteString(path);
-  else if (isBytes(path)) bytes = Buffer.from(path).toString('latin1');
-  else throw misuse('a path as a string or a Uint8Array', path);
-
-  if (bytes.startsWith('/')) throw invalidPath(bytes, 'is absolute; give it from the root of the tree');
-  const pathspec = normalizePath(bytes);
-  if (!pathspec) throw invalidPath(bytes, 'is outside the tree');
-  return pathspec;
 }
 
 /** Resolves `.`, `..` and doubled slashes in a byte string. `undefined` if it climbs above the root. */
@@ -40,10 +25,6 @@ export function normalizePath(bytes: string): Pathspec | undefined {
 /** The byte string of a path, with the slash at its end if it must be a folder. */
 export function joinPath({ names, folderOnly }: Pathspec): string {
   return names.join('/') + (folderOnly && names.length > 0 ? '/' : '');
-}
-
-export function invalidPath(bytes: string, reason: string): PacklensError {
-  return new PacklensError('INVALID_NAME', `path '${fromByteString(bytes)}' ${reason}`);
 }
 
 /** The bytes of a byte string whose decoded form, `text`, has lost some. */
