@@ -8,12 +8,19 @@ import { PortableBackend } from './portable/portable';
 let native: { backend?: Backend; reason: string } | undefined;
 let portable: Backend | undefined;
 
+/** How the system's loader words a shortage of descriptors or memory. It gives no code. */
+const SHORTAGE =
+  /too many open files|no file descriptors|cannot allocate memory|out of memory|failed to map/i;
+
 function tryNative(): { backend?: Backend; reason: string } {
   try {
     const { addon, path } = loadAddon();
-    return { backend: new NativeBackend(addon), reason: `loaded ${path}` };
+    return (native = { backend: new NativeBackend(addon), reason: `loaded ${path}` });
   } catch (error) {
-    return { reason: (error as Error).message };
+    const failure = { reason: (error as Error).message };
+    // A shortage may pass, so the next store tries again.
+    if (!SHORTAGE.test(failure.reason)) native = failure;
+    return failure;
   }
 }
 
@@ -25,7 +32,7 @@ function choose(option: string | undefined): { backend: Backend; reason: string 
   if (forced !== undefined && forced !== 'native') {
     throw new TypeError(`Expected ${by} to be 'native' or 'portable', received '${String(forced)}'`);
   }
-  const { backend, reason } = (native ??= tryNative());
+  const { backend, reason } = native ?? tryNative();
   if (backend) return { backend, reason };
   if (forced === undefined) return { backend: (portable ??= new PortableBackend()), reason };
   throw new PacklensError(

@@ -1,7 +1,7 @@
 // `-c packlens.<option>=<value>`. Config files are not consulted, so a repository cannot lift a guard.
 import { parseInteger } from '../git-dir/config/values';
 import type { ContextOptions } from '../git-dir/context';
-import { settingsFrom } from '../store/settings';
+import { Settings } from '../store/settings';
 import type { StoreOptions } from '../store/types';
 import { Fatal } from './diagnostics';
 
@@ -20,7 +20,7 @@ export function storeOptions(pairs: ContextOptions['config'] = []): StoreOptions
     if (parsed === undefined) throw badValue(key, value, 'Expected a number such as 2 or 64m');
     Object.assign(options, { [name]: parsed });
     try {
-      settingsFrom(options, 'sha1'); // only for its checks, so that the fault is told with its key
+      new Settings(options, 'sha1'); // only for its checks, so that the fault is told with its key
     } catch (error) {
       throw error instanceof TypeError ? badValue(key, value, error.message) : error;
     }

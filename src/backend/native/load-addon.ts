@@ -1,26 +1,32 @@
-// Finds and loads the addon. process.dlopen on two known paths takes a fraction of the time that a
+// Finds and loads the addon. process.dlopen on a few known paths takes a fraction of the time that a
 // general loader does, and bundlers leave it alone.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Addon } from './addon';
+import { addonFolders } from './addon-folders';
 
 function candidates(): string[] {
   if (process.env.PACKLENS_ADDON) return [process.env.PACKLENS_ADDON];
-  // In a bundle that is an ES module, nothing says where the package was.
-  if (typeof __dirname !== 'string') return [];
-  const root = join(__dirname, /[\\/]src[\\/]backend[\\/]native$/.test(__dirname) ? '../../..' : '..');
-  return [
-    join(root, 'build/Release/packlens.node'),
-    join(root, `prebuilds/${process.platform}-${process.arch}/packlens.node`),
-  ];
+  const folders = addonFolders();
+  if (!folders) return [];
+  const target = join(folders.prebuilds, `${process.platform}-${process.arch}`);
+  // glibc refuses an addon that was built for musl, whereas musl may accept one that was built for glibc.
+  const prebuilt = process.platform === 'linux' ? [`${target}-musl`, target] : [target];
+  return [...(folders.build ? [folders.build] : []), ...prebuilt].map((folder) =>
+    join(folder, 'packlens.node'),
+  );
 }
 
 /** Returns the addon and its path, or throws an Error that says why each candidate failed. */
 export function loadAddon(): { addon: Addon; path: string } {
+  if (process.platform === 'win32') {
+    throw new Error('there is no addon for Windows, where a mapped pack could not be deleted');
+  }
+  const paths = candidates();
   const failures: string[] = [];
-  for (const path of candidates()) {
-    if (!existsSync(path)) continue;
+  for (const path of paths) {
     try {
+      if (!existsSync(path)) continue;
       const module = { exports: {} as Addon };
       process.dlopen(module, path);
       const addon = module.exports;
@@ -34,6 +40,6 @@ export function loadAddon(): { addon: Addon; path: string } {
     }
   }
   if (failures.length > 0) throw new Error(failures.join('; '));
-  const places = candidates().join(' or ') || 'a known place, since packlens was bundled';
+  const places = paths.join(' or ') || 'a known place, since packlens was bundled';
   throw new Error(`there is no addon for ${process.platform}-${process.arch} at ${places}`);
 }
