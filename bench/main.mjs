@@ -1,29 +1,27 @@
-// `npm run bench`: measures a repository, or reports on saved results. docs/benchmarks.md explains it.
-import { readFileSync, writeFileSync } from 'node:fs';
-import { measure } from './measure.mjs';
-import { parseOptions, usage, UsageError } from './options.mjs';
-import { drawChart } from './report/chart.mjs';
-import { markdownReport } from './report/markdown.mjs';
-import { textReport } from './report/text.mjs';
+// `npm run bench`. Node 20 runs no TypeScript, so this bundles the benchmark into build/ and starts it.
+import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { build, stop } from 'esbuild';
 
-async function main() {
-  const options = parseOptions(process.argv.slice(2));
-  if (options.help) return console.log(usage());
-
-  const results = options.from
-    ? options.from.map((file) => JSON.parse(readFileSync(file, 'utf8')))
-    : [await measure(options)];
-
-  if (options.json) console.log(JSON.stringify(results[0], null, 2));
-  else if (options.markdown) console.log(markdownReport(results));
-  else console.log(results.map(textReport).join('\n\n'));
-  if (options.chart) writeFileSync(options.chart, drawChart(results));
-
-  // A missed target is a finding. A wrong answer or a crash is a failure.
-  if (results.some((result) => result.workloads.some((workload) => workload.error))) process.exitCode = 1;
-}
-
-main().catch((error) => {
-  console.error(`bench: ${error.message}`);
-  process.exitCode = error instanceof UsageError ? 2 : 1;
+const { outputFiles } = await build({
+  absWorkingDir: import.meta.dirname,
+  entryPoints: { bench: 'command.ts', 'bench-worker': 'worker/main.ts', 'bench-floor': 'worker/floor.ts' },
+  // One level below the root, as dist/ is, so that the floor finds the addon.
+  outdir: '../build',
+  outExtension: { '.js': '.cjs' },
+  bundle: true,
+  packages: 'external',
+  platform: 'node',
+  target: 'node20.19',
+  minifySyntax: true, // inlines constants across modules, as in the package
+  write: false,
 });
+await stop();
+
+// Renamed into place, so that a benchmark that is already running never loads half a file.
+for (const { path, contents } of outputFiles) {
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(`${path}.${process.pid}.tmp`, contents);
+  renameSync(`${path}.${process.pid}.tmp`, path);
+}
+await import('../build/bench.cjs');

@@ -1,17 +1,22 @@
-// The benchmark's floor: inflating each entry of a store's packs once, and nothing else. No reader
-// that inflates as fast can deliver every object in less time.
+// The limits that the benchmark holds packlens against, made of its own parts: inflating alone, and the
+// pipe alone.
 import { Op, OpList } from '../../src/backend/ops';
+import { stdout } from '../../src/cli/output';
 import { Loop } from '../../src/store/bulk/loop';
 import { forestOf } from '../../src/store/bulk/scan/scan';
 import { openObjectsDirectory } from '../../src/store/open';
 
 const LIST_BYTES = 1 << 20;
 
-/** `milliseconds` leaves out opening the store and reading the entries' headers. */
-export function inflateEveryEntry(
-  objectsDir: string,
-  threads: number,
-): { entries: number; bytes: number; milliseconds: number } {
+/** Writes `count` bytes to standard output as the command does, without having to make them. */
+export function writeBytes(count: number): void {
+  const bytes = Buffer.alloc(LIST_BYTES, 'x');
+  for (let left = count; left > 0; left -= bytes.length) stdout.bytes(bytes, 0, Math.min(left, bytes.length));
+  stdout.flush();
+}
+
+/** Inflates each entry of a store's packs once. No reader that inflates as fast can deliver every object sooner. */
+export function inflateEveryEntry(objectsDir: string, threads: number): void {
   const store = openObjectsDirectory(objectsDir);
   try {
     const loop = new Loop(store, { threads });
@@ -27,17 +32,12 @@ export function inflateEveryEntry(
       ops.clear();
     };
 
-    const start = performance.now();
-    let [entries, bytes, turn] = [0, 0, 0];
+    let [bytes, turn] = [0, 0];
     for (const forest of forests) {
       for (let packPos = 0; packPos < forest.count;) {
         const { ops, target } = walkers[turn++ % walkers.length];
         finish(ops);
-        for (
-          const limit = bytes + LIST_BYTES;
-          packPos < forest.count && bytes < limit;
-          packPos++, entries++
-        ) {
+        for (const limit = bytes + LIST_BYTES; packPos < forest.count && bytes < limit; packPos++) {
           const from = forest.dataOffset(packPos);
           ops.add(
             Op.Inflate,
@@ -54,7 +54,6 @@ export function inflateEveryEntry(
       }
     }
     for (const { ops } of walkers) finish(ops);
-    return { entries, bytes, milliseconds: performance.now() - start };
   } finally {
     store.close();
   }

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
-import { chmodSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { WORKLOADS } from '../../bench/workloads/all.mjs';
+import { WORKLOADS } from '../../bench/workloads/all';
 import { commitFiles, GIT, git, initRepository, run, scratchDir } from '../support/git';
 
 const MAIN = resolve(import.meta.dirname, '../../bench/main.mjs');
@@ -20,13 +20,11 @@ function smallRepository() {
   return dir;
 }
 
-// The benchmark has no code of its own for either backend, so once is enough.
-describe.skipIf(process.env.PACKLENS_BACKEND === 'portable')('a whole run on a generated repository', () => {
+describe('a whole run on a generated repository', () => {
   const saved = join(scratchDir(), 'result.json');
   let outcome, result;
   beforeAll(() => {
-    outcome = bench('--scale', '0.01', '--json');
-    writeFileSync(saved, outcome.stdout);
+    outcome = bench('--scale', '0.01', '--json', '--save', saved);
     result = JSON.parse(outcome.stdout);
   }, 300_000);
 
@@ -39,6 +37,7 @@ describe.skipIf(process.env.PACKLENS_BACKEND === 'portable')('a whole run on a g
       expect(contenders.filter(({ seconds }) => seconds > 0).length, name).toBeGreaterThan(0);
     }
     expect(outcome.stderr).toContain('random-reads: digest of packlens');
+    expect(JSON.parse(readFileSync(saved, 'utf8'))).toEqual(result);
   });
 
   test('judges a ratio by the times that it reports', () => {
@@ -47,8 +46,8 @@ describe.skipIf(process.env.PACKLENS_BACKEND === 'portable')('a whole run on a g
     expect(checks[0]).toMatchObject({
       label: 'packlens against git',
       value,
-      target: { atLeast: 4 },
-      met: value >= 4,
+      target: { atLeast: 5 },
+      met: value >= 5,
     });
   });
 
@@ -56,9 +55,18 @@ describe.skipIf(process.env.PACKLENS_BACKEND === 'portable')('a whole run on a g
     expect(bench('--from', saved).stdout).toMatch(/^\d+ of \d+ targets met/m);
     const chart = join(scratchDir(), 'chart.svg');
     const { stdout } = bench('--from', saved, '--from', saved, '--markdown', '--chart', chart);
-    expect(stdout).toMatch(/^\| --batch, random ids \| ([\d.]+x) \| \1 \|$/m);
+    expect(stdout).toMatch(/^\| --batch, random ids \| ([\d.]+x \([\d.]+x\)) \| \1 \|$/m);
+    expect(stdout).toMatch(/^\| the pipe alone \| ([\d.]+ m?s) \| \1 \|$/m);
+    expect(stdout).not.toMatch(/[≥≤]|missed/i);
     expect(readFileSync(chart, 'utf8').match(/<rect /g).length).toBeGreaterThan(2 * 10);
     expect(readFileSync(chart, 'utf8')).toMatch(/^<svg .*HEAD:&lt;path>.*<\/svg>\n$/s);
+  });
+
+  test('the headline is a part of the ratios, with the portable backend and a row that git wins', () => {
+    const { stdout } = bench('--from', saved, '--headline');
+    expect(stdout).toMatch(/^\| verify, against verify-pack \| [\d.]+x \([\d.]+x\) \|$/m);
+    expect(stdout).toMatch(/^\| cat-file -t, one object \| [\d.]+x \|$/m);
+    expect(stdout).not.toContain('id order');
   });
 });
 
@@ -87,6 +95,22 @@ test('one different byte fails the workload before anything is timed', () => {
   expect(status).toBe(1);
 });
 
+test('a contender runs three times however small the budget, and a baseline runs beside it', () => {
+  const build = scratchDir();
+  mkdirSync(join(build, 'dist'));
+  const args = [MAIN, smallRepository(), '--only', 'start-up', '--budget', '0.001', '--baseline', build];
+  const contendersWith = (program) => {
+    writeFileSync(join(build, 'dist/cli.js'), program);
+    return JSON.parse(run(process.execPath, [...args, '--no-rivals', '--json']).stdout).workloads[0]
+      .contenders;
+  };
+  expect(contendersWith('console.log("commit")').map(({ name, samples }) => [name, samples.length])).toEqual([
+    ['packlens', 3],
+    ['packlens, baseline', 3],
+  ]);
+  expect(contendersWith('console.log("tree")')[1].skipped).toContain('return different bytes');
+});
+
 test('a library that cannot read the repository is skipped, and the report says so', () => {
   const dir = initRepository('--object-format=sha256');
   commitFiles(dir, { file: 'text\n' });
@@ -99,6 +123,7 @@ test('a library that cannot read the repository is skipped, and the report says 
 test.each([
   [['--only', 'nothing'], "no workload is named 'nothing'"],
   [['--scale', '0'], '--scale expects a number above 0'],
+  [['--baseline', '/'], 'has no dist/cli.js'],
 ])('%j is a usage error', (args, message) => {
   expect(bench(...args)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
 });
