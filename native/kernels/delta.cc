@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstring>
+#include <type_traits>
 
 namespace packlens {
 namespace {
@@ -52,8 +53,9 @@ struct Instruction {
 
 template <typename T>
 T choose(bool condition, T if_true, T if_false) {
-  const uintptr_t mask = -uintptr_t{condition};
-  return (T)(((uintptr_t)if_true & mask) | ((uintptr_t)if_false & ~mask));
+  using Bits = std::conditional_t<std::is_pointer_v<T>, uintptr_t, T>;
+  const Bits mask = -Bits{condition};
+  return (T)(((Bits)if_true & mask) | ((Bits)if_false & ~mask));
 }
 
 class Reader {
@@ -66,8 +68,9 @@ class Reader {
   bool each(Visit visit) const {
     if (!valid) return false;
     const auto [data, size] = bytes;
-    const size_t base_end = base_size, end = result_size;
-    size_t at = at_, to = 0;
+    const uint64_t base_end = base_size, end = result_size;
+    size_t at = at_;
+    uint64_t to = 0;
     while (at < size) {
       const unsigned opcode = data[at++];
       const Layout& layout = kLayouts[opcode];
@@ -86,8 +89,9 @@ class Reader {
       }
       if (length == 0) length = 0x10000;
       from |= choose<size_t>(is_copy, 0, at);
-      if (from + length > choose(is_copy, base_end, size) || length > end - to) return false;
-      visit(Instruction{to, static_cast<size_t>(from), static_cast<size_t>(length), is_copy});
+      if (from + length > choose<uint64_t>(is_copy, base_end, size) || length > end - to) return false;
+      visit(Instruction{static_cast<size_t>(to), static_cast<size_t>(from), static_cast<size_t>(length),
+                        is_copy});
       at += layout.bytes;
       to += length;
     }
@@ -96,18 +100,17 @@ class Reader {
 
   const Bytes bytes;
   bool valid;
-  size_t base_size = 0, result_size = 0;
+  // A delta may describe more than a 32-bit machine can hold.
+  uint64_t base_size = 0, result_size = 0;
 
  private:
-  bool read_size(size_t& size) {
-    uint64_t value = 0;
+  bool read_size(uint64_t& size) {
     for (unsigned shift = 0; shift < 70 && at_ < bytes.size; shift += 7) {
       const uint8_t byte = bytes.data[at_++];
       const uint64_t bits = byte & 0x7f;
       if (bits > (kMaxSafeInteger >> shift)) return false;
-      value |= bits << shift;
-      size = static_cast<size_t>(value);
-      if (!(byte & 0x80)) return size == value;
+      size |= bits << shift;
+      if (!(byte & 0x80)) return true;
     }
     return false;
   }
@@ -182,7 +185,7 @@ Result apply_delta(Bytes base, Bytes delta, Space out) {
 
 // Moves the pieces one level down, through the delta whose result has `size` bytes. What the delta
 // inserts is written to `out` now; what it copies remains to be found in its base.
-bool Patcher::trace(Bytes delta, size_t& size, uint8_t* out) {
+bool Patcher::trace(Bytes delta, uint64_t& size, uint8_t* out) {
   const Reader reader(delta);
   if (reader.result_size != size) return false;
   Run* const runs = runs_.reserve(delta.size);
@@ -220,7 +223,7 @@ bool Patcher::expand(Bytes& object, const std::vector<Bytes>& deltas, size_t fir
     // A size that is only claimed may take no new memory.
     auto& buffer = buffers_[level & 1];
     if (reader.result_size >= buffer.capacity() && checked_result_size(deltas[level]) < 0) return false;
-    const Space result{buffer.reserve(reader.result_size), reader.result_size};
+    const Space result{buffer.reserve(reader.result_size), static_cast<size_t>(reader.result_size)};
     if (!patch(object, reader, result)) return false;
     object = {result.data, result.size};
   }
@@ -239,13 +242,13 @@ Result Patcher::apply(Bytes base, const std::vector<Bytes>& deltas, Space out) {
   }
   pieces_.clear();
   if (out.size) pieces_.push_back({0, out.size, 0});
-  size_t size = out.size;
+  uint64_t size = out.size;
   size_t level = 0;
   bool sound = true;
   // A delta's own length bounds its runs, and so the memory that tracing it takes.
   const auto pays = [&](Bytes delta) {
-    return (pieces_.size() + delta.size / kDeltaBytesPerPiece) * kBytesPerPiece <= size &&
-           delta.size * sizeof(Run) <= kKeptScratch;
+    return (pieces_.size() + delta.size / kDeltaBytesPerPiece) * kBytesPerPiece <= size && size <= SIZE_MAX &&
+           delta.size <= kKeptScratch / sizeof(Run);
   };
   while (sound && level < deltas.size() && pays(deltas[level]))
     sound = trace(deltas[level++], size, out.data);

@@ -40,7 +40,7 @@ class Patcher {
     size_t from, length, to;
   };
 
-  bool trace(Bytes delta, size_t& size, uint8_t* out);
+  bool trace(Bytes delta, uint64_t& size, uint8_t* out);
   bool expand(Bytes& object, const std::vector<Bytes>& deltas, size_t first);
 
   Scratch<Run> runs_;

@@ -1,6 +1,7 @@
 // Working memory that a thread keeps from one operation to the next.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <new>
 
@@ -30,11 +31,13 @@ class Scratch {
   size_t capacity() const { return capacity_; }
 
   // Grows without initialising or preserving what it holds.
-  T* reserve(size_t count) {
+  T* reserve(uint64_t count) {
     if (count >= capacity_) {
       *this = {};
-      items_.reset(new T[count + count / 8 + 1]);
-      capacity_ = count + count / 8 + 1;
+      // What `size_t` cannot hold must fail, not wrap.
+      const auto capacity = static_cast<size_t>(std::min<uint64_t>(count + count / 8 + 1, SIZE_MAX));
+      items_.reset(new T[capacity]);
+      capacity_ = capacity;
     }
     return items_.get();
   }

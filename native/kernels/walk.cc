@@ -41,10 +41,9 @@ Result Walker::walk(const WalkPlan& plan, const Bytes* first, const Bytes* last,
     if (!is_slot(row.to) || (is_delta && !is_slot(row.from))) return kUnreadable;
     const Bytes base = is_delta ? slots_[row.from] : Bytes{};
 
-    uint64_t data_at = 0;
-    size_t length = 0;
+    uint64_t data_at = 0, length = 0;
     const bool is_tried = Frame::knows(row.type) && to_size(row.data_at, pack.size, data_at) &&
-                          to_size(row.length, SIZE_MAX / 4, length);
+                          to_size(row.length, kMaxSafeInteger, length);
     Result size = is_tried ? static_cast<Result>(length) : kUnreadable;
     if (is_tried && item > 0 && (inflated >= kInflatedPerWalk || base.size + length > block.size - used)) {
       items.set_size(item, 0);
@@ -53,8 +52,8 @@ Result Walker::walk(const WalkPlan& plan, const Bytes* first, const Bytes* last,
     Space delta;
     if (is_tried && is_delta) {
       size = unless_out_of_memory([&] {
-        delta = {delta_.reserve(length), length};
-        return plan.pack.stream(data_at, length,
+        delta = {delta_.reserve(length), static_cast<size_t>(length)};
+        return plan.pack.stream(data_at, delta.size,
                                 [&](Bytes stream) { return inflate_delta(inflater, stream, delta); });
       });
     }
@@ -72,10 +71,10 @@ Result Walker::walk(const WalkPlan& plan, const Bytes* first, const Bytes* last,
       object = {block.data + used + before, static_cast<size_t>(size)};
       used += needed;
       inflated += length;
-      const Result outcome =
-          is_delta
-              ? apply_delta(base, {delta.data, delta.size}, object)
-              : pack.stream(data_at, length, [&](Bytes stream) { return inflater.whole(stream, object); });
+      const Result outcome = is_delta ? apply_delta(base, {delta.data, delta.size}, object)
+                                      : pack.stream(data_at, object.size, [&](Bytes stream) {
+                                          return inflater.whole(stream, object);
+                                        });
       if (outcome < 0) size = outcome;
     }
     slots_[row.to] = size < 0 ? Bytes{} : Bytes{object.data, object.size};

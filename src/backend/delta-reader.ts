@@ -61,6 +61,25 @@ export class DeltaReader {
     return true;
   }
 
+  /** Passes over `count` instructions. False if there were fewer. */
+  skip(count: number): boolean {
+    for (let left = count; left > 0; left--) if (!this.next()) return false;
+    return true;
+  }
+
+  /** Follows instructions until they have written `enough` bytes. False if they ended first. */
+  apply(base: Uint8Array, out: Uint8Array, enough: number): boolean {
+    for (const end = this.to + enough; this.to < end;) {
+      if (!this.next()) return false;
+      const { from, length, to } = this;
+      const source = this.isCopy ? base : this.delta;
+      // Making a view costs about as much as looping over this many bytes.
+      if (length < 48) for (let i = 0; i < length; i++) out[to + i] = source[from + i];
+      else out.set(new Uint8Array(source.buffer, source.byteOffset + from, length), to);
+    }
+    return true;
+  }
+
   private readSparse(present: number): number {
     let value = 0;
     for (let scale = 1; present !== 0; present >>= 1, scale *= 256) {
@@ -102,12 +121,6 @@ export function deltaFault(delta: Uint8Array, baseSize?: number): string | undef
 export function patch(base: Uint8Array, delta: Uint8Array, out: Uint8Array): boolean {
   const reader = new DeltaReader(delta);
   if (reader.baseSize !== base.length || reader.resultSize !== out.length) return false;
-  while (reader.next()) {
-    const { from, length, to } = reader;
-    const source = reader.isCopy ? base : delta;
-    // Making a view costs about as much as looping over this many bytes.
-    if (length < 48) for (let i = 0; i < length; i++) out[to + i] = source[from + i];
-    else out.set(new Uint8Array(source.buffer, source.byteOffset + from, length), to);
-  }
+  reader.apply(base, out, Infinity);
   return reader.fault === undefined;
 }

@@ -2,7 +2,7 @@
 //
 //   op | source region, offset, length | target region, offset, length | result
 //
-// A list runs in order on one thread. A failure does not stop it. native/op-list.h mirrors this.
+// A list runs in order on one thread. A failure does not stop it. native/kernels/perform.h mirrors this.
 
 export const enum Op {
   /** Inflates the stream at the start of source, which must fill target. Result: the bytes consumed. */
@@ -33,6 +33,11 @@ export const enum Op {
   Hash,
 }
 
+/** Whether `op` takes the ranges that were linked, and so ends a *group* of operations. */
+export function usesLinks(op: Op): boolean {
+  return op === Op.Apply || op >= Op.Gather;
+}
+
 /** Negative results. */
 export const enum Failure {
   BadStream = -1,
@@ -43,6 +48,8 @@ export const enum Failure {
   Unreadable = -5,
   NoMemory = -6,
   Cancelled = -7,
+  /** The system refused to read a file just now, which says nothing of the file. See refusal.ts. */
+  Refused = -8,
 }
 
 export const enum Field {

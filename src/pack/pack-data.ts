@@ -3,13 +3,14 @@
 //   PACK | version (2 or 3) | count | entries | checksum of all before it
 import type { Backend, Region } from '../backend/backend';
 import { Failure } from '../backend/ops';
+import { refusalError } from '../backend/refusal';
 import { fileError, type PacklensError } from '../errors';
 import { uint32At } from '../pack-index/table-file';
 import { isAmongEntries, PACK_HEADER_BYTES, type EntryHeader } from './entry';
 
 const SIGNATURE = 0x5041434b;
 
-const FAILURES: Record<Failure, string> = {
+const FAILURES: Record<Exclude<Failure, Failure.Refused>, string> = {
   [Failure.BadStream]: 'the zlib stream is damaged',
   [Failure.Truncated]: 'the zlib stream is cut short',
   [Failure.WrongSize]: 'the zlib stream does not inflate to the size that its header states',
@@ -21,6 +22,7 @@ const FAILURES: Record<Failure, string> = {
 
 /** The error for an operation that failed on the bytes at `offset` in `file`. */
 export function failureError(failure: Failure, file: string, offset: number): PacklensError {
+  if (failure === Failure.Refused) return refusalError(file);
   const code =
     failure === Failure.NoMemory ? 'LIMIT_EXCEEDED' : failure === Failure.Cancelled ? 'CLOSED' : 'CORRUPT';
   return fileError(code, file, FAILURES[failure], offset);

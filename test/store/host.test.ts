@@ -156,9 +156,9 @@ describe.runIf(isLinux)('threads, mappings and descriptors', () => {
       store = undefined;
       return { before, open, afterLoop, after: await settle(same(before)) };`;
     const { before, open, afterLoop, after } = resultOf(program, input);
-    expect(open).not.toEqual(before);
+    expect(open.packMappings > before.packMappings).toBe(isNative);
     expect([afterLoop, after]).toEqual([open, before]);
-    expect(open.descriptors - before.descriptors).toBe(isNative ? 0 : 1);
+    expect(open.descriptors).toBe(before.descriptors);
   });
 
   test('and memory do not grow over 10,000 cycles of open, read and close', () => {

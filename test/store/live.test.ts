@@ -26,7 +26,7 @@ import {
   packFiles,
   WAYS_TO_READ,
 } from '../support/history';
-import { isLinux } from '../support/node';
+import { isLinux, isNative } from '../support/node';
 import { blobChain, objectId, writeLoose, writePack } from '../support/pack-writer';
 import { shuffled } from '../support/random';
 
@@ -189,7 +189,7 @@ test.runIf(isLinux).each(['another', 'the same'])(
       writeFileSync(`${old}.new`, readFileSync(old));
       renameSync(`${old}.new`, old);
     }
-    expect(isHeld()).toBe(true);
+    expect(isHeld()).toBe(isNative);
     await vi.waitFor(() => expect(isHeld()).toBe(false), 10_000);
   },
 );

@@ -1,77 +1,64 @@
 // The portable backend: the same answers with no addon and no mapping.
-import { allocateBuffer, closedPool } from '../backend';
+import { allocateBuffer } from '../backend';
 import type { Backend, Inflater, Pool, Region } from '../backend';
 import type { OpList } from '../ops';
-import { inflateLater, inflateNow, PakoInflater } from './inflate';
-import { hold, perform, type Held } from './perform';
-import { FileContents, MemoryContents, peeked, PortableRegion } from './regions';
+import { Block } from './contents';
+import { Engine } from './engine';
+import { FileContents } from './file';
+import { List } from './list';
+import { PakoInflater } from './plain/pako-inflater';
+import { PortablePool } from './pool';
+import { readWhole, Regions } from './regions';
 
-const NOTHING = new Uint8Array(0);
-
-function runNow(ops: OpList, held: Held): number {
-  const work = perform(ops, held);
-  let step = work.next();
-  while (!step.done) step = work.next(inflateNow(step.value));
-  return step.value;
-}
-
-/** Has no threads of its own: a list runs when it is waited for, with libuv inflating if asked. */
-class PortablePool implements Pool {
-  /** For each list, its memory until it has run, and then its number of failures. */
-  private readonly tasks = new Map<OpList, Held | number>();
-  private closed = false;
-
-  submit(ops: OpList): void {
-    if (this.closed) throw closedPool();
-    this.tasks.set(ops, hold(ops, NOTHING));
-  }
-
-  async whenDone(ops: OpList): Promise<void> {
-    // Even a list with nothing to inflate lets the event loop turn.
-    await new Promise((resolve) => setImmediate(resolve));
-    const task = this.tasks.get(ops);
-    if (typeof task !== 'object') return;
-    const work = perform(ops, task);
-    let step = work.next();
-    while (!step.done && !this.closed) step = work.next(await inflateLater(step.value));
-    if (step.done && !this.closed) this.tasks.set(ops, step.value);
-  }
-
-  finish(ops: OpList): number {
-    const task = this.tasks.get(ops);
-    if (task === undefined) throw closedPool();
-    this.tasks.delete(ops);
-    return typeof task === 'number' ? task : runNow(ops, task);
-  }
-
-  close(): void {
-    this.closed = true;
-    this.tasks.clear();
-  }
-}
+const MAX_COPIED_BYTES = 128 << 10;
 
 export class PortableBackend implements Backend {
   readonly name = 'portable';
-  readonly peeked: Buffer = peeked;
+  readonly peeked: Buffer;
+  private readonly regions: Regions;
+  private readonly nothing = new Block(0, Buffer.alloc(0));
 
-  openFile(path: string): Region {
-    return new PortableRegion(new FileContents(path));
+  constructor(triesWasm = true) {
+    this.regions = new Regions(new Engine(triesWasm));
+    this.peeked = this.regions.peeked;
+  }
+
+  openFile(path: string, briefly = false): Region {
+    const file = new FileContents(path);
+    try {
+      if (briefly && file.size <= MAX_COPIED_BYTES) {
+        const bytes = allocateBuffer(file.size);
+        readWhole(file, bytes);
+        file.free();
+        return this.regions.add(new Block(file.size, bytes), file.stats);
+      }
+      file.identify();
+      if (!briefly) file.keepOpen(false);
+      return this.regions.add(file, file.stats);
+    } catch (error) {
+      file.free();
+      throw error;
+    }
   }
 
   allocate(size: number): Region {
-    return new PortableRegion(new MemoryContents(allocateBuffer(size)));
+    return this.regions.add(this.regions.engine.allocate(size));
   }
 
-  allocateToLend(size: number): Region {
-    return this.allocate(size);
+  /** The module's memory is reused, and working outside it costs the same copy that the store would make. */
+  allocateToLend(size: number): Region | undefined {
+    return this.regions.engine.steps ? undefined : this.allocate(size);
   }
 
-  run(ops: OpList, caller: Uint8Array = NOTHING): number {
-    return runNow(ops, hold(ops, caller));
+  run(ops: OpList, caller?: Uint8Array): number {
+    const bytes =
+      caller &&
+      (Buffer.isBuffer(caller) ? caller : Buffer.from(caller.buffer, caller.byteOffset, caller.length));
+    return new List(this.regions, ops, bytes ? new Block(bytes.length, bytes) : this.nothing).finish();
   }
 
   openPool(): Pool {
-    return new PortablePool();
+    return new PortablePool(this.regions);
   }
 
   openInflater(): Inflater {

@@ -1,167 +1,106 @@
-// The portable backend's regions: Buffers, and files read by position.
-import { closeSync, readSync, type Stats } from 'node:fs';
+// The portable backend's regions, and the table that finds their contents by number.
+import type { Stats } from 'node:fs';
 import { fileError } from '../../errors';
-import { allocateBuffer, openRegularFile, PEEK_BYTES, type Region } from '../backend';
+import { allocateBuffer, PEEK_BYTES, type Region } from '../backend';
+import { Block, type Contents } from './contents';
+import type { Engine } from './engine';
+import { FileContents } from './file';
 
-/** Few enough for thousands of packs under a low `ulimit -n`. The least recently used is closed. */
-const MAX_OPEN_FILES = 32;
-/** One read may not pass 2 GiB. */
-const MAX_READ = 2 ** 30;
+export class Regions {
+  readonly peeked: Buffer = Buffer.from(new ArrayBuffer(PEEK_BYTES));
+  readonly peekedNumbers: DataView = new DataView(this.peeked.buffer);
+  readonly table: Map<number, Contents> = new Map();
+  private readonly dropped = new FinalizationRegistry<number>((id) => this.remove(id));
+  private lastId = 0;
+  /** The contents that are not yet freed. */
+  private count = 0;
 
-export const peeked: Buffer = Buffer.alloc(PEEK_BYTES);
+  constructor(readonly engine: Engine) {}
 
-/** The part of a region that operations use. It does not refer to the region, which may be collected. */
-export interface Contents {
+  add(contents: Contents, stats?: Stats): Region {
+    const region = new PortableRegion(this, ++this.lastId, contents, stats);
+    this.count++;
+    this.table.set(region.id, contents);
+    this.dropped.register(region, region.id, region);
+    return region;
+  }
+
+  replace(id: number, contents: Contents): void {
+    this.count++;
+    this.remove(id);
+    this.table.set(id, contents);
+  }
+
+  release(region: Region): void {
+    this.dropped.unregister(region);
+    this.remove(region.id);
+  }
+
+  /** Ends one use of `contents`. */
+  letGo(contents: Contents): void {
+    if (--contents.users > 0) return;
+    contents.free();
+    if (contents instanceof Block) this.engine.noteFreed(contents);
+    this.engine.shrink(--this.count === 0);
+  }
+
+  private remove(id: number): void {
+    const contents = this.table.get(id);
+    this.table.delete(id);
+    if (contents) this.letGo(contents);
+  }
+}
+
+export function readWhole(file: FileContents, target: Buffer): void {
+  if (!file.read(0, target)) throw fileError('IO', file.path, 'cannot be read to its end');
+}
+
+class PortableRegion implements Region {
   readonly size: number;
-  /** Memory gives a view, and a file gives a copy. Undefined if the file shrank or is gone. */
-  slice(offset: number, length: number): Buffer | undefined;
-  read(offset: number, target: Uint8Array): boolean;
-  close(): void;
-}
+  private bytes: Buffer | undefined = undefined;
 
-export interface Range {
-  contents: Contents;
-  offset: number;
-  length: number;
-}
-
-export class MemoryContents implements Contents {
-  readonly size: number;
-
-  constructor(private readonly bytes: Buffer) {
-    this.size = bytes.length;
-  }
-
-  slice(offset: number, length: number): Buffer {
-    return this.bytes.subarray(offset, offset + length);
-  }
-
-  read(offset: number, target: Uint8Array): boolean {
-    return this.bytes.copy(target, 0, offset, offset + target.length) === target.length;
-  }
-
-  close(): void {}
-}
-
-const openFiles = new Set<FileContents>();
-let lastUsed: FileContents | undefined;
-
-export class FileContents implements Contents {
-  readonly size: number;
-  readonly identity: Stats;
-  private fd = -1;
-
-  constructor(readonly path: string) {
-    this.identity = this.open();
-    this.size = this.identity.size;
-  }
-
-  slice(offset: number, length: number): Buffer | undefined {
-    const bytes = allocateBuffer(length);
-    return this.read(offset, bytes) ? bytes : undefined;
-  }
-
-  read(offset: number, target: Uint8Array): boolean {
-    try {
-      if (!this.use()) return false;
-      for (let done = 0; done < target.length;) {
-        const count = readSync(
-          this.fd,
-          target,
-          done,
-          Math.min(target.length - done, MAX_READ),
-          offset + done,
-        );
-        if (count === 0) return false;
-        done += count;
-      }
-      return true;
-    } catch {
-      return false;
-    }
-  }
-
-  close(): void {
-    if (openFiles.delete(this)) closeSync(this.fd);
-    this.fd = -1;
-  }
-
-  private open(): Stats {
-    if (openFiles.size >= MAX_OPEN_FILES) openFiles.values().next().value?.close();
-    const { fd, stats } = openRegularFile(this.path);
-    this.fd = fd;
-    openFiles.add(this);
-    return stats;
-  }
-
-  /** Makes sure of a descriptor. False if the path now leads to another file. */
-  private use(): boolean {
-    if (this.fd >= 0) {
-      if (lastUsed !== this && openFiles.delete(this)) markUsed(this);
-      return true;
-    }
-    const { ino, size } = this.open();
-    if (ino === this.identity.ino && size === this.size) return true;
-    this.close();
-    return false;
-  }
-}
-
-function markUsed(file: FileContents): void {
-  openFiles.add(file);
-  lastUsed = file;
-}
-
-const table = new Map<number, Contents>();
-const dropped = new FinalizationRegistry<number>(free);
-let lastId = 0;
-
-function free(id: number): void {
-  table.get(id)?.close();
-  table.delete(id);
-}
-
-export function contentsOf(id: number): Contents | undefined {
-  return table.get(id);
-}
-
-export class PortableRegion implements Region {
-  id: number = ++lastId;
-  readonly size: number;
-  readonly stats: Stats | undefined;
-  private bytes: Buffer | undefined;
-
-  constructor(contents: Contents) {
-    this.size = contents.size;
-    this.stats = contents instanceof FileContents ? contents.identity : undefined;
-    table.set(this.id, contents);
-    dropped.register(this, this.id, this);
+  constructor(
+    private readonly regions: Regions,
+    public id: number,
+    private contents: Contents | undefined,
+    readonly stats: Stats | undefined,
+  ) {
+    this.size = (contents as Contents).size;
   }
 
   view(): Buffer {
+    const { contents } = this;
     if (this.bytes) return this.bytes;
-    const contents = table.get(this.id);
     if (!contents) return Buffer.alloc(0);
-    this.bytes = contents.slice(0, this.size);
-    if (!this.bytes) throw fileError('IO', (contents as FileContents).path, 'cannot be read to its end');
-    contents.close();
-    table.set(this.id, new MemoryContents(this.bytes));
-    return this.bytes;
+    if (contents instanceof Block) {
+      contents.pin();
+      return (this.bytes = contents.slice(0, this.size));
+    }
+    const bytes = allocateBuffer(this.size);
+    readWhole(contents, bytes);
+    this.regions.replace(this.id, (this.contents = new Block(this.size, bytes)));
+    return (this.bytes = bytes);
   }
 
   peek(offset: number): boolean {
-    const left = this.size - offset;
-    return this.read(offset, left >= PEEK_BYTES ? peeked : peeked.subarray(0, left));
+    const { contents, regions, size } = this;
+    if (contents instanceof FileContents)
+      return regions.engine.pieces.peek(contents, offset, size, regions.peekedNumbers, 0);
+    return contents?.read(offset, regions.peeked, 0, Math.min(PEEK_BYTES, size - offset)) ?? false;
   }
 
   read(offset: number, target: Uint8Array): boolean {
-    return table.get(this.id)?.read(offset, target) ?? false;
+    return this.contents?.read(offset, target) ?? false;
+  }
+
+  keepOpen(keeps: boolean): void {
+    if (this.contents instanceof FileContents && this.contents.isKept !== keeps)
+      this.contents.keepOpen(keeps);
   }
 
   release(): void {
-    dropped.unregister(this);
-    free(this.id);
+    this.regions.release(this);
     this.id = -1;
-    this.bytes = undefined;
+    this.contents = this.bytes = undefined;
   }
 }

@@ -153,7 +153,8 @@ describe('a family that is large enough to be shared among threads', () => {
     for await (const { size } of openForTest(dir).scan({ borrow: true })) count += Number(size === 100_000);
     isDone = true;
     expect(count).toBe(entries.length);
-    expect(turns).toBeGreaterThan(50);
+    // On the portable backend a turn lasts a few milliseconds, however much gets done in them.
+    expect(turns).toBeGreaterThan(2);
   });
 
   test('stops at an abort, with its reason', async () => {

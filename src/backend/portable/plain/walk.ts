@@ -1,13 +1,14 @@
 // `Op.Walk` and `Op.Frame` in JavaScript, as native/kernels/walk.cc and native/kernels/frame.cc do them in C++.
-import { orNothing } from '../../errors';
-import { allocateBuffer } from '../backend';
-import { patch } from '../delta-reader';
-import { Frame, FrameStep } from '../frame';
-import { Items, MAX_ITEMS } from '../items';
-import { Failure } from '../ops';
-import { INFLATED_PER_WALK, ROW_BYTES, RowDouble, Rows, RowShort } from '../rows';
-import { inflateDelta, inflateRange, type Work } from './inflate';
-import type { Range } from './regions';
+import { orNothing } from '../../../errors';
+import { allocateBuffer } from '../../backend';
+import { Frame, FrameStep } from '../../frame';
+import { Items, MAX_ITEMS } from '../../items';
+import { Failure } from '../../ops';
+import { INFLATED_PER_WALK, ROW_BYTES, RowDouble, Rows, RowShort } from '../../rows';
+import type { Range } from '../contents';
+import type { Pieces } from '../pieces';
+import { applyDelta, inflateDelta } from './delta';
+import type { Work } from './inflate';
 
 const NOTHING = Buffer.alloc(0);
 
@@ -15,7 +16,7 @@ function frameOf({ buffer, byteOffset, length }: Buffer, items: Items): Frame {
   return new Frame(new Uint16Array(buffer, byteOffset, length / 2), items.idLength);
 }
 
-export function* walk(pack: Range, links: Buffer[], table: Buffer, block: Buffer): Work {
+export function* walk(pieces: Pieces, pack: Range, links: Buffer[], table: Buffer, block: Buffer): Work {
   const [rowBytes, steps, ids, ...slots] = links;
   const items = new Items(table);
   const frame = frameOf(steps, items);
@@ -25,12 +26,11 @@ export function* walk(pack: Range, links: Buffer[], table: Buffer, block: Buffer
   for (let used = 0, inflated = 0; item < count; item++) {
     const dataAt = doubles[item * RowDouble.Count + RowDouble.DataAt];
     const length = doubles[item * RowDouble.Count + RowDouble.Length];
-    const idAt = doubles[item * RowDouble.Count + RowDouble.IdAt];
     const from = shorts[item * RowShort.Count + RowShort.From];
     const type = shorts[item * RowShort.Count + RowShort.Type];
     const isItem = shorts[item * RowShort.Count + RowShort.IsItem] !== 0;
     const base = (from >= 0 && slots[from]) || NOTHING;
-    const stream = [pack.contents, pack.offset + dataAt, pack.length - dataAt] as const;
+    const source = { contents: pack.contents, offset: pack.offset + dataAt, length: pack.length - dataAt };
 
     const isTried = type !== 0 && dataAt <= pack.length;
     let size = isTried ? length : Failure.Unreadable;
@@ -45,7 +45,7 @@ export function* walk(pack: Range, links: Buffer[], table: Buffer, block: Buffer
     let delta: Buffer | undefined;
     if (isTried && from >= 0) {
       delta = orNothing(() => allocateBuffer(length));
-      size = delta ? yield* inflateDelta(...stream, delta) : Failure.NoMemory;
+      size = delta ? yield* inflateDelta({ pieces, source, target: delta }) : Failure.NoMemory;
     }
 
     let object: Buffer = NOTHING;
@@ -61,19 +61,30 @@ export function* walk(pack: Range, links: Buffer[], table: Buffer, block: Buffer
       used += needed;
       inflated += length;
       const outcome = delta
-        ? patch(base, delta, object)
-          ? 0
-          : Failure.BadDelta
-        : yield* inflateRange(...stream, object);
+        ? yield* applyDelta(base, delta, object)
+        : yield { pieces, source, target: object };
       if (outcome < 0) size = outcome;
     }
     slots[shorts[item * RowShort.Count + RowShort.To]] = size < 0 ? NOTHING : object;
     items.sizes[item] = size;
     items.types[item] = size >= 0 && isItem ? type : 0;
-    if (idAt + items.idLength <= ids.length)
-      ids.copy(items.ids, item * items.idLength, idAt, idAt + items.idLength);
   }
+  copyIds(rowBytes, ids, items, item);
   return (items.head[0] = item);
+}
+
+/** Gives the first `count` items the ids that their rows point to. */
+export function copyIds(rowBytes: Buffer, ids: Buffer, items: Items, count: number): void {
+  const { doubles } = new Rows(rowBytes);
+  const { idLength } = items;
+  const from = new DataView(ids.buffer, ids.byteOffset, ids.length);
+  const to = new DataView(items.ids.buffer, items.ids.byteOffset, items.ids.length);
+  for (let item = 0; item < count; item++) {
+    const idAt = doubles[item * RowDouble.Count + RowDouble.IdAt];
+    if (!(idAt >= 0 && idAt + idLength <= ids.length)) continue;
+    for (let i = 0; i < idLength; i += 4)
+      to.setInt32(item * idLength + i, from.getInt32(idAt + i, true), true);
+  }
 }
 
 export function writeFrames(steps: Buffer, table: Buffer, block: Buffer): number {
