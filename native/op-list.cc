@@ -1,5 +1,7 @@
 #include "op-list.h"
 
+#include "history/request.h"
+
 namespace packlens {
 namespace {
 
@@ -33,7 +35,7 @@ void OpList::load(const double* fields, size_t count, const RegionTable& regions
   for (Step& step : steps_) {
     size_t op, source, target;
     Space from, to;
-    const bool known = to_size(fields[kOp], static_cast<size_t>(Op::kHash), op);
+    const bool known = to_size(fields[kOp], static_cast<size_t>(Op::kDiffTrees), op);
     if (known && locate(fields + kSource, regions, caller, source, from) &&
         locate(fields + kTarget, regions, caller, target, to) && !(target && regions[target]->is_file())) {
       hold(source);
@@ -51,6 +53,8 @@ void OpList::load(const double* fields, size_t count, const RegionTable& regions
 }
 
 Result OpList::perform(const Step& step, Workspace& workspace) {
+  if (step.op == Op::kReadCommits) return read_commits(step.source, step.target, workspace);
+  if (step.op == Op::kDiffTrees) return diff_trees(step.source, step.target, workspace);
   return packlens::perform(step.op, step.source, step.target, workspace);
 }
 

@@ -31,7 +31,9 @@ enum class Op {
   kGather,
   kWalk,
   kFrame,
-  kHash
+  kHash,
+  kReadCommits,
+  kDiffTrees
 };
 
 inline bool uses_links(Op op) { return op == Op::kApply || op >= Op::kGather; }

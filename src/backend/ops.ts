@@ -31,6 +31,9 @@ export const enum Op {
   Frame,
   /** Hashes the linked ranges and then source. Target's length chooses SHA-1 or SHA-256. */
   Hash,
+  /** This and the next are in the addon alone. src/store/bulk/history/ describes them. */
+  ReadCommits,
+  DiffTrees,
 }
 
 /** Whether `op` takes the ranges that were linked, and so ends a *group* of operations. */

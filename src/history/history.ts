@@ -1,12 +1,13 @@
 import type { RepositoryContext } from '../git-dir/context';
 import type { TreeCache } from '../trees/tree-cache';
 import type { Pathspec } from '../trees/tree-path';
-import type { Ancestry } from './ancestry/ancestry';
+import type { Ancestry, Needs } from './ancestry/ancestry';
 import { describe } from './ancestry/describe';
 import { isReached, mergeBases, reachableFrom, reaching } from './ancestry/reach';
 import { findOrigins } from './changes/origins';
 import { carryPaths } from './paths/carry-paths';
 import { findAdditions, findFirstAdditions } from './paths/created';
+import { PathSet } from './paths/path-set';
 import type { BlobOrigin, CommitSummary, DescribeOptions, Description, LastModified } from './types';
 import { logEntries, logSummaries, type Entry, type LogRequest } from './walk/log';
 import { Walks, type Tip } from './walks';
@@ -68,13 +69,14 @@ export class History {
       const answers = new Map<Pathspec, number>();
       carryPaths(this.walks.pathChanges(ancestry), tip, paths, (commit, path) => !answers.set(path, commit));
       return commitsFor(ancestry, paths, answers);
-    });
+    }, simplifiedApart(paths));
   }
 
   created(tip: string, paths: readonly Pathspec[], follow: boolean): (LastModified | undefined)[] {
     const find = follow ? findFirstAdditions : findAdditions;
-    return this.walks.withAncestry((ancestry) =>
-      commitsFor(ancestry, paths, find(this.walks, ancestry, tip, paths)),
+    return this.walks.withAncestry(
+      (ancestry) => commitsFor(ancestry, paths, find(this.walks, ancestry, tip, paths)),
+      follow ? {} : simplifiedApart(paths),
     );
   }
 
@@ -85,6 +87,10 @@ export class History {
   clear(): void {
     this.walks.clear();
   }
+}
+
+function simplifiedApart(paths: readonly Pathspec[]): Needs {
+  return { paths: new PathSet(paths), pathsPart: paths.length > 1 };
 }
 
 function findAll(ancestry: Ancestry, ids: readonly string[]): number[] {

@@ -76,13 +76,54 @@ function lineEnd(data: Buffer, from: number): number {
 }
 
 /** The whole commit. The result shares no memory with `data`. */
-export function parseCommit(id: string, data: Buffer, links = parseCommitLinks(id, data)): Commit {
+export function parseCommit(id: string, data: Buffer, known?: CommitLinks): Commit {
   const text = data.toString();
+  const usual = parseUsualCommit(id, text, 0);
+  if (usual) return usual;
+  const links = known ?? parseCommitLinks(id, data);
   const commit = cutCommit(id, text, links);
   // The rare case stands apart. Among the rest, V8 would compile it all again at each new oddity.
   return commit.encoding === undefined && !text.includes('\ufffd')
     ? commit
     : decodeCommit(commit, data, links);
+}
+
+/** By the digits in an id. */
+const usualPatterns: Record<number, RegExp | undefined> = {};
+
+function usualPattern(digits: number): RegExp {
+  const id = `([0-9a-f]{${digits}})\n`;
+  const identity = '([^<\n]*[^<\n \t\r]) <([^>\n]*)> (\\d{1,15}) ([+-]\\d+)\n';
+  const signature = `(?:${signatureHeader(digits)} ([^\n]*\n(?: [^\n]*\n){0,999}))?`;
+  const parent = `(?:parent ${id})?`;
+  return new RegExp(`tree ${id}${parent}${parent}author ${identity}committer ${identity}${signature}\n`, 'y');
+}
+
+function signatureHeader(digits: number): string {
+  return digits === 40 ? 'gpgsig' : 'gpgsig-sha256';
+}
+
+/**
+ * The commit in `text` from `from` on, if it is as nearly all are: in UTF-8, with at most two parents, and no other
+ * header than a signature. A pattern runs as machine code from the start, while a walk is over before V8 has
+ * compiled the general parser.
+ */
+export function parseUsualCommit(id: string, text: string, from: number): Commit | undefined {
+  const pattern = (usualPatterns[id.length] ??= usualPattern(id.length));
+  pattern.lastIndex = from;
+  const parts = pattern.exec(text);
+  if (!parts || text.includes('\ufffd')) return undefined;
+  return {
+    id,
+    tree: parts[1],
+    parents: parts[2] === undefined ? [] : parts[3] === undefined ? [parts[2]] : [parts[2], parts[3]],
+    author: { name: parts[4], email: parts[5], time: +parts[6], timezone: parts[7] },
+    committer: { name: parts[8], email: parts[9], time: +parts[10], timezone: parts[11] },
+    message: text.slice(pattern.lastIndex),
+    encoding: undefined,
+    signature: parts[12]?.replaceAll('\n ', '\n'),
+    headers: [],
+  };
 }
 
 /** `asUtf8` is the commit, if it is in UTF-8 after all. */
@@ -110,7 +151,7 @@ function cutCommit(id: string, text: string, links: CommitLinks): Commit {
   // Of several authors or committers, `git log` shows the last.
   const committer = takeHeader(headers, lastNamed(headers, 'committer'));
   const author = takeHeader(headers, lastNamed(headers, 'author'));
-  const signature = takeHeader(headers, firstNamed(headers, id.length === 40 ? 'gpgsig' : 'gpgsig-sha256'));
+  const signature = takeHeader(headers, firstNamed(headers, signatureHeader(id.length)));
   return {
     id,
     tree: links.tree,

@@ -25,6 +25,7 @@ export interface HistoryQuestions {
   diffTrees(
     before: Revision | null,
     after: Revision | null,
+    // eslint-disable-next-line @typescript-eslint/unified-signatures -- with no options, no change is a rename
     options: DiffOptions | undefined,
   ): IterableIterator<TreeChange | MovedFile>;
   /** The files and submodules that differ, lazily, in order. `null` stands for an empty tree. */

@@ -9,6 +9,10 @@ const FIRST_CLAIM_BYTES = 64 << 10;
 const OVERHEAD_BYTES = 512;
 const DEFAULT_MAX_DEPTH = 2048;
 
+export function maxTreeDepth(config: RepositoryContext['config']): number {
+  return config.getInt('core.maxTreeDepth') ?? DEFAULT_MAX_DEPTH;
+}
+
 export class CachedTree {
   /** How many names were looked up in it. */
   lookups = 0;
@@ -82,11 +86,9 @@ export class TreeCache {
     return this.get(id);
   }
 
-  get maxDepth(): number {
+  private get maxDepth(): number {
     const { config } = this.context;
-    if (this.depthLimit?.config !== config) {
-      this.depthLimit = { config, depth: config.getInt('core.maxTreeDepth') ?? DEFAULT_MAX_DEPTH };
-    }
+    if (this.depthLimit?.config !== config) this.depthLimit = { config, depth: maxTreeDepth(config) };
     return this.depthLimit.depth;
   }
 

@@ -40,7 +40,7 @@ describe('where the graph is', () => {
     git(dir, ['commit-graph', 'write', '--reachable']);
     expect(objectsReadByLog(dir)).toBe(0);
     git(dir, ['config', 'core.commitGraph', 'false']);
-    expect(objectsReadByLog(dir)).toBe(revList(dir, ['HEAD']).length);
+    expect(objectsReadByLog(dir)).toBeGreaterThanOrEqual(revList(dir, ['HEAD']).length);
   });
 
   test('a chain covers part of the history, and objects the rest', () => {

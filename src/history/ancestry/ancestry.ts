@@ -1,4 +1,4 @@
-import { commitTree, parseCommit, parseCommitLinks } from '../../objects/commit';
+import { parseCommit, parseCommitLinks } from '../../objects/commit';
 import type { Commit } from '../../objects/types';
 import type { RepositoryContext } from '../../git-dir/context';
 import { borrowAs } from '../../git-dir/read-object';
@@ -8,9 +8,14 @@ import { CommitGraph } from '../commit-graph/graph';
 import type { GraphOffer } from '../commit-graph/graph-files';
 import type { PathSet } from '../paths/path-set';
 import { CommitTable } from './commit-table';
+import { ReadAhead } from './read-ahead';
 
 /** Reading and checking this much of a commit-graph takes about as long as reading a commit early on. */
 const GRAPH_BYTES_PER_COMMIT = 128 << 10;
+
+/** A walk that has loaded this many commits repays a thread. With a graph at hand, few are left to read. */
+const LOADS_BEFORE_READING_AHEAD = 16;
+const LOADS_BESIDE_GRAPH = 256;
 
 /** What a walk is likely to ask for. It affects only speed. */
 export interface Needs {
@@ -19,6 +24,8 @@ export interface Needs {
   firstParent?: boolean;
   /** The walk is simplified to these. */
   paths?: PathSet;
+  /** Each of `paths` is simplified on its own. */
+  pathsPart?: boolean;
 }
 
 /**
@@ -29,6 +36,8 @@ export class Ancestry {
   readonly table: CommitTable;
   /** Empty until it is opened. */
   graph: CommitGraph = new CommitGraph([]);
+  readonly ahead: ReadAhead;
+  private loads = 0;
   // What is at hand of each commit, until `release`.
   private readonly ids: (string | undefined)[] = [];
   private readonly kept: (string | Commit | undefined)[] = [];
@@ -40,7 +49,8 @@ export class Ancestry {
     private offer: GraphOffer | undefined,
     private readonly needs: Needs,
   ) {
-    this.table = new CommitTable(context.store.idLength);
+    this.table = new CommitTable(context.store.idLength / 4);
+    this.ahead = new ReadAhead(context, this, needs);
   }
 
   get usesGraph(): boolean {
@@ -52,8 +62,26 @@ export class Ancestry {
     const position = this.usesGraph ? this.graph.find(Buffer.from(id, 'hex')) : -1;
     if (position >= 0) return this.commitAt(position);
     const commit = this.table.intern(id);
-    if (commit === this.ids.length) this.welcome(id);
+    if (commit === this.ids.length) {
+      this.welcome(id);
+      this.ahead.expect(commit);
+    }
     return commit;
+  }
+
+  /** The number of the commit whose raw id is at `words[at]`. `bytes` is the same memory. */
+  findRaw(words: Int32Array, bytes: Buffer, at: number): number {
+    const position = this.usesGraph ? this.graph.find(bytes, at * 4) : -1;
+    if (position >= 0) return this.commitAt(position);
+    const commit = this.table.internRaw(words, at);
+    if (commit === this.ids.length) this.welcome(undefined);
+    return commit;
+  }
+
+  /** Keeps the whole of a commit that was read ahead, until `release`. */
+  keep(commit: number, whole: Commit): void {
+    this.ids[commit] = whole.id;
+    this.kept[commit] = whole;
   }
 
   /** The number of the commit at `position` in the graph. */
@@ -67,11 +95,11 @@ export class Ancestry {
 
   /** Enters the commit's time and parents in the table, with grafts and shallow boundaries applied. */
   load(commit: number): void {
-    const { table, offer } = this;
+    const { table } = this;
     if (table.isLoaded(commit)) return;
-    if (offer && table.count * GRAPH_BYTES_PER_COMMIT > offer.size) this.openGraph(offer);
-    const position = table.positions[commit];
-    if (position < 0 || !this.loadFromGraph(commit, position)) this.loadFromObject(commit);
+    this.loads++;
+    if (table.isStaged(commit)) table.adopt(commit);
+    else this.fetch(commit);
   }
 
   /** Lets go of what is held for a commit that the walk has passed. It can all be found again. */
@@ -79,14 +107,15 @@ export class Ancestry {
     this.ids[commit] = this.kept[commit] = undefined;
   }
 
-  close(): void {}
+  /** Gives back the threads and memory of reading ahead. It stays usable. */
+  close(): void {
+    this.ahead.close();
+  }
 
   idOf(commit: number): string {
     const position = this.table.positions[commit];
     return (this.ids[commit] ??=
-      position < 0
-        ? Buffer.from(this.table.rawId(commit)).toString('hex')
-        : this.graph.layerAt(position).hexIds(position, position + 1));
+      position < 0 ? this.table.hexId(commit) : this.graph.layerAt(position).hexIds(position, position + 1));
   }
 
   treeOf(commit: number): string {
@@ -95,8 +124,15 @@ export class Ancestry {
     if (typeof kept === 'string') return kept;
     const position = this.table.positions[commit];
     if (kept) return kept.tree;
-    if (position >= 0) return this.graph.layerAt(position).tree(position);
-    return (this.kept[commit] = commitTree(this.idOf(commit), this.bytesOf(commit)));
+    return position < 0 ? this.table.hexTree(commit) : this.graph.layerAt(position).tree(position);
+  }
+
+  /** Writes the raw id of its tree at `words[at]`. */
+  copyTree(commit: number, words: Int32Array, at: number): void {
+    this.load(commit);
+    const position = this.table.positions[commit];
+    if (position < 0) this.table.copyTree(commit, words, at);
+    else this.graph.layerAt(position).copyTree(position, words, at);
   }
 
   /** The filter of what differs from the first parent, if the graph has one. */
@@ -152,6 +188,24 @@ export class Ancestry {
     return borrowAs(this.context, this.idOf(commit), 'commit');
   }
 
+  private fetch(commit: number): void {
+    const { table, offer, needs } = this;
+    const isLong = this.loads > LOADS_BEFORE_READING_AHEAD;
+    if (isLong && this.gainsByReadingAhead(commit) && this.ahead.stage(commit, this.loads))
+      return table.adopt(commit);
+    if (offer && (isLong || !needs.whole) && table.count * GRAPH_BYTES_PER_COMMIT > offer.size)
+      this.openGraph(offer);
+    const position = table.positions[commit];
+    if (position < 0 || !this.loadFromGraph(commit, position)) this.loadFromObject(commit);
+  }
+
+  /** The graph is quicker still, unless the commits themselves or, for want of filters, their trees are needed. */
+  private gainsByReadingAhead(commit: number): boolean {
+    if (!this.usesGraph) return !this.offer || this.needs.whole === true;
+    if (this.needs.paths && !this.graph.hasFilters) return true;
+    return this.table.positions[commit] < 0 && this.loads > LOADS_BESIDE_GRAPH;
+  }
+
   private loadFromObject(commit: number): void {
     const id = this.idOf(commit);
     const data = this.bytesOf(commit);
@@ -159,6 +213,7 @@ export class Ancestry {
     this.kept[commit] = this.needs.whole ? parseCommit(id, data, links) : links.tree;
     const parents: number[] = [];
     for (const parent of this.context.grafts.parentsOf(id) ?? links.parents) parents.push(this.find(parent));
+    this.table.setTree(commit, links.tree);
     this.table.times[commit] = links.time;
     this.table.setParents(commit, parents);
   }
@@ -181,7 +236,7 @@ export class Ancestry {
     this.graph = offer.load();
     this.byPosition = new Int32Array(this.graph.count);
     for (let commit = 0; commit < table.count; commit++) {
-      const position = (table.positions[commit] = this.graph.find(table.rawId(commit)));
+      const position = (table.positions[commit] = this.graph.find(Buffer.from(table.hexId(commit), 'hex')));
       if (position >= 0) this.byPosition[position] = commit + 1;
     }
   }

@@ -11,7 +11,7 @@ import { shortId } from '../../revision/short-id/abbreviate';
 import { peel } from '../../revision/peel';
 import type { DescribeOptions, Description } from '../types';
 import type { Ancestry } from './ancestry';
-import { Marks } from './commit-table';
+import { Marks } from './marks';
 
 const TAGS = 'refs/tags/';
 const MAX_CANDIDATES = 10;

@@ -1,7 +1,7 @@
 // Which commits are ancestors of which. Dates only order the work here: a wrong clock cannot change an answer.
 import { CommitQueue, timeOrder } from '../../objects/commit-queue';
 import type { Ancestry } from './ancestry';
-import { Marks } from './commit-table';
+import { Marks } from './marks';
 
 const enum Mark {
   FromLeft = 1,

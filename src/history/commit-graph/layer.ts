@@ -50,6 +50,7 @@ export class GraphLayer {
   private readonly idLength: number;
   private readonly commits: Buffer;
   private readonly view: DataView;
+  private readonly isLittleEndian = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
   private readonly edges: Buffer;
   private readonly filterEnds: Buffer;
   private readonly filters: { data: Buffer; version: number; probes: number } | undefined;
@@ -118,6 +119,13 @@ export class GraphLayer {
   tree(position: number): string {
     const end = this.linksAt(position);
     return this.commits.toString('hex', end - this.idLength, end);
+  }
+
+  /** Writes the raw id of the tree at `words[at]`. */
+  copyTree(position: number, words: Int32Array, at: number): void {
+    const end = this.linksAt(position);
+    for (let from = end - this.idLength; from < end; from += 4)
+      words[at++] = this.view.getInt32(from, this.isLittleEndian);
   }
 
   /** The committer's time, or -1 where only the commit itself can tell. */

@@ -12,7 +12,7 @@ import { peel } from '../../revision/peel';
 import { findPath } from '../../trees/find-path';
 import type { TreeCache } from '../../trees/tree-cache';
 import type { Ancestry } from '../ancestry/ancestry';
-import { Marks } from '../ancestry/commit-table';
+import { Marks } from '../ancestry/marks';
 import { BloomKey } from '../commit-graph/bloom';
 import type { PathSet } from './path-set';
 

@@ -28,8 +28,9 @@ export class PathChanges {
     private readonly passingTrees: TreeCache,
   ) {}
 
+  /** `paths` must be those of the ancestry's needs. */
   differs(commit: number, nth: number, paths: PathSet): boolean {
-    return this.since(commit, nth, paths, 1).size > 0;
+    return this.ancestry.ahead.differs(commit, nth) ?? this.since(commit, nth, paths, 1).size > 0;
   }
 
   /**
@@ -38,6 +39,7 @@ export class PathChanges {
    */
   since(commit: number, nth: number, paths: PathSet, enough = Infinity): ReadonlySet<Pathspec> {
     const { ancestry } = this;
+    if (ancestry.ahead.differs(commit, nth) === false) return NONE;
     if (nth === 0 && ancestry.graph.hasFilters) {
       this.screen ??= new FilterScreen(this.context, ancestry, this.passingTrees);
       if (this.screen.rulesOut(commit, paths)) return NONE;

@@ -1,0 +1,148 @@
+// Stages commits in a walk's table before it asks for them. The store reads the next run on another thread while
+// the walk uses this one. Runs start short and double, and stop coming if the walk leaves most of them unused.
+import type { RepositoryContext } from '../../git-dir/context';
+import { parseCommit, parseUsualCommit } from '../../objects/commit';
+import { CommitFlag, CommitReader, CommitWord } from '../../store/bulk/history/commit-reader';
+import { ANSWER_START, Lanes, wordsOf } from '../../store/bulk/history/lanes';
+import type { StoreParts } from '../../store/bulk/loop';
+import { maxTreeDepth } from '../../trees/tree-cache';
+import type { Ancestry, Needs } from './ancestry';
+import { Marks } from './marks';
+
+const FIRST_RUN = 32;
+const LONGEST_RUN = 512;
+const MAX_STARTS = 4096;
+
+export class ReadAhead {
+  private reader: CommitReader | undefined;
+  private hasTried = false;
+  private readonly opened: Lanes[] = [];
+  /** Commits that the walk has heard of otherwise than from the reader. */
+  private starts: number[] = [];
+  private received = 0;
+  private run = FIRST_RUN;
+  /** After it failed to stage a commit, as it does any loose one, it lets ever more pass before it tries again. */
+  private pause = 0;
+  private resumesAt = 0;
+  /** Twice the number of a commit's first parents that differ in the needs' paths, and 1 more if the next does not. */
+  private readonly verdicts = new Marks();
+
+  constructor(
+    private readonly context: RepositoryContext,
+    private readonly ancestry: Ancestry,
+    private readonly needs: Needs,
+  ) {}
+
+  /** Lanes that last until `close`. They know nothing of replace refs. */
+  openLanes(): Lanes | undefined {
+    const { store, objects, config } = this.context;
+    if (objects.hasReplacements) return undefined;
+    const lanes = Lanes.open(store as unknown as StoreParts, Math.max(0, maxTreeDepth(config)));
+    if (lanes) this.opened.push(lanes);
+    return lanes;
+  }
+
+  close(): void {
+    this.hasTried = true;
+    for (const lanes of this.opened.splice(0)) lanes.close();
+  }
+
+  expect(commit: number): void {
+    // A simplified walk leaves most such lines alone.
+    if (!this.needs.paths && this.starts.length < MAX_STARTS) this.starts.push(commit);
+  }
+
+  /** Whether the needs' paths differ from parent number `nth`, if that came with the commit. */
+  differs(commit: number, nth: number): boolean | undefined {
+    const verdict = this.verdicts.of(commit);
+    return nth < verdict >> 1 ? true : 2 * nth + 1 === verdict ? false : undefined;
+  }
+
+  /** Returns whether it could. The walk has loaded `loads` commits by now. */
+  stage(commit: number, loads: number): boolean {
+    const { table } = this.ancestry;
+    const reader = this.reader ?? this.openReader();
+    if (!reader?.lanes.isOpen) return false;
+    const isWasteful = (): boolean => this.received > 2 * loads + FIRST_RUN;
+    // The commit may be in the run that is under way, or in the one that this begins.
+    for (let runs = 2; runs > 0 && reader.isBusy; runs--) {
+      this.receive(reader, runs === 2 && !isWasteful());
+      if (!table.isStaged(commit)) continue;
+      if (!reader.isBusy && !isWasteful()) this.submit(reader, []);
+      return true;
+    }
+    if (isWasteful() || loads < this.resumesAt) return false;
+    this.submit(reader, [commit]);
+    this.receive(reader, true);
+    this.pause = table.isStaged(commit) ? 0 : 2 * this.pause + 1;
+    this.resumesAt = loads + Math.min(this.pause, LONGEST_RUN);
+    return table.isStaged(commit);
+  }
+
+  private openReader(): CommitReader | undefined {
+    const { whole, firstParent, paths, pathsPart } = this.needs;
+    const lanes = this.hasTried ? undefined : this.openLanes();
+    this.hasTried = true;
+    const flags =
+      (whole ? CommitFlag.Text : 0) |
+      (firstParent ? CommitFlag.FirstParent : 0) |
+      (pathsPart ? CommitFlag.EarlierParents : 0);
+    return (this.reader = lanes && CommitReader.open(lanes, flags, paths?.root));
+  }
+
+  private submit(reader: CommitReader, first: number[]): void {
+    const { table } = this.ancestry;
+    const starts = [...first, ...this.starts.splice(0)].filter((commit) => !table.isStaged(commit));
+    const ids = new Int32Array(starts.length * table.idWords);
+    const bytes = Buffer.from(ids.buffer);
+    starts.forEach((commit, i) => bytes.write(this.ancestry.idOf(commit), i * table.idWords * 4, 'hex'));
+    reader.submit(this.run, ids);
+    this.run = Math.min(2 * this.run, LONGEST_RUN);
+  }
+
+  private receive(reader: CommitReader, goesOn: boolean): void {
+    const count = reader.finish();
+    if (count > 0 && goesOn) this.submit(reader, []);
+    if (count === 0 || !reader.lanes.isOpen) return;
+    this.received += count;
+    const words = wordsOf(reader.answer);
+    const bytes = reader.answer.view();
+    for (let i = 0, at = ANSWER_START; i < count; i++) at = this.enter(words, bytes, at);
+  }
+
+  /** Stages the commit whose record is at `words[at]`, and returns where the next is. It reads no object. */
+  private enter(words: Int32Array, bytes: Buffer, at: number): number {
+    const { ancestry } = this;
+    const { table } = ancestry;
+    const { idWords } = table;
+    const parents = words[at + CommitWord.ParentCount];
+    const textBytes = words[at + CommitWord.TextBytes];
+    const parentsAt = at + CommitWord.Ids + 2 * idWords;
+    const textAt = parentsAt + parents * idWords;
+    const next = textAt + ((textBytes + 3) >> 2);
+    const commit = ancestry.findRaw(words, bytes, at + CommitWord.Ids);
+    const { grafts } = this.context;
+    if (table.isStaged(commit) || (!grafts.isEmpty && grafts.parentsOf(ancestry.idOf(commit)))) return next;
+
+    table.stage(commit, parents);
+    for (let from = parentsAt; from < textAt; from += idWords)
+      table.addParent(ancestry.findRaw(words, bytes, from));
+    table.times[commit] = words[at + CommitWord.Time] >>> 0;
+    table.setRawTree(commit, words, parentsAt - idWords);
+    const same = words[at + CommitWord.FirstSame];
+    if (same >= 0) {
+      const compared = this.needs.firstParent ? Math.min(parents, 1) : parents;
+      this.verdicts.set(commit, 2 * same + (same < compared ? 1 : 0));
+    }
+    if (textBytes > 0) {
+      const text = bytes.toString('utf8', textAt * 4, textAt * 4 + textBytes);
+      const id = text.slice(0, idWords * 8);
+      const usual = parseUsualCommit(id, text, id.length);
+      ancestry.keep(
+        commit,
+        usual ?? parseCommit(id, bytes.subarray(textAt * 4 + id.length, textAt * 4 + textBytes)),
+      );
+    }
+    return next;
+  }
+}

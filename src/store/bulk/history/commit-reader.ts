@@ -1,0 +1,81 @@
+// Reads commits on another thread, from given ones back, in the order in which a walk by date will want them.
+//
+//   items    the 64-bit words to set aside for a bit for each object, then raw ids to begin with
+//   record   the `CommitWord`s, the raw ids of the commit, its tree and its parents, then its text
+import type { Region } from '../../../backend/backend';
+import { Op } from '../../../backend/ops';
+import { Lane, type Lanes, type Limit } from './lanes';
+
+const QUEUE_BYTES = 16 + (256 << 10);
+const COMMIT_CACHE_BYTES = 512 << 10;
+const TREE_CACHE_BYTES = 6 << 20;
+const ANSWER_BYTES = 256 << 10;
+
+export const enum CommitWord {
+  /** Unsigned. */
+  Time,
+  ParentCount,
+  /** The first parent that has the limit's paths unchanged. If none has, how many were compared. -1 if unknown. */
+  FirstSame,
+  /** The length of the text: the id in hex, and then the commit. 0 unless it was asked for. */
+  TextBytes,
+  Ids,
+}
+
+export const enum CommitFlag {
+  FirstParent = 1,
+  Text = 2,
+  /** With a limit, it follows not only the first parent that has the paths unchanged, but those before it too. */
+  EarlierParents = 4,
+}
+
+export class CommitReader {
+  /** What `finish` last gave. It holds until the `submit` after the next one. */
+  answer: Region;
+  private readonly items: Int32Array;
+
+  static open(lanes: Lanes, flags: number, limit: Limit | undefined): CommitReader | undefined {
+    const bitWords = Math.ceil(lanes.objectCount / 64);
+    const memory = lanes.allocate(
+      QUEUE_BYTES + bitWords * 8 + (limit ? TREE_CACHE_BYTES : COMMIT_CACHE_BYTES),
+    );
+    const [one, other] = [lanes.allocate(ANSWER_BYTES), lanes.allocate(ANSWER_BYTES)];
+    if (limit) lanes.setLimit(limit);
+    if (memory && one && other) return new CommitReader(lanes, new Lane(memory), flags, bitWords, one, other);
+    lanes.close();
+    return undefined;
+  }
+
+  private constructor(
+    readonly lanes: Lanes,
+    private readonly lane: Lane,
+    private readonly flags: number,
+    bitWords: number,
+    answer: Region,
+    private next: Region,
+  ) {
+    this.answer = answer;
+    this.items = Int32Array.of(bitWords);
+  }
+
+  get isBusy(): boolean {
+    return this.lane.answer !== undefined;
+  }
+
+  /** Starts on up to `count` more commits, and first on those whose raw ids are in `starts`. */
+  submit(count: number, starts?: Int32Array): void {
+    let { items } = this;
+    if (starts) {
+      items = new Int32Array(1 + starts.length);
+      items.set(this.items);
+      items.set(starts, 1);
+    }
+    this.lanes.submit(this.lane, Op.ReadCommits, items, this.next, this.flags, count);
+  }
+
+  /** Waits for them, and returns how many records `answer` has. */
+  finish(): number {
+    [this.answer, this.next] = [this.next, this.answer];
+    return this.lanes.finish(this.lane);
+  }
+}

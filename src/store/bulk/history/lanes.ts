@@ -1,0 +1,198 @@
+// The threads and memory with which one walk through history reads ahead. Its two operations search the packs
+// for themselves, so only a backend that maps files has them. They give up on all that is not sound, ordinary and
+// packed, and whatever they leave out, history reads singly: no answer and no error comes from here alone.
+//
+// A *lane* runs one operation at a time, and keeps its caches from each to the next. In 32-bit words:
+//
+//   request   a `Header`, the operation's own items, the limit's nodes, and the bytes of their names
+//   node      `Ending`, its first child, the count of children, its name's start and length
+//   answer    objects read, entries inflated, bytes inflated, then the operation's own records
+import type { Region } from '../../../backend/backend';
+import { Op, OpList } from '../../../backend/ops';
+import { orNothing } from '../../../errors';
+import type { Pack } from '../../../pack/pack';
+import { Claim } from '../../cache/budget';
+import { Loop, type StoreParts } from '../loop';
+
+/** What the operations keep to. They are not used for a store whose own limits are lower. */
+const MAX_PACKS = 64;
+const MAX_DEPTH = 4095;
+const MAX_OBJECT_BYTES = 4 << 20;
+
+const enum Header {
+  IdLength,
+  IsFresh,
+  Flags,
+  Count,
+  MaxDepth,
+  ItemWords,
+  LimitNodes,
+  Words,
+}
+
+const enum Ending {
+  None,
+  Folder,
+  Any,
+}
+
+export const ANSWER_START = 3;
+
+/** Paths by folder, as in `PathLimit` of the layer of trees. */
+export interface Limit {
+  readonly ending: readonly { folderOnly: boolean }[];
+  readonly below: ReadonlyMap<string, Limit> | undefined;
+}
+
+export class Lanes {
+  /** False once it is closed, as it also is with its store, or when another needs the memory: in any read. */
+  isOpen = true;
+  /** The rows in all the indexes. */
+  readonly objectCount: number;
+  private readonly loop: Loop;
+  private readonly claim = new Claim(() => this.close());
+  private readonly files: { region: Region; length: number }[];
+  private limitNodes = 0;
+  private limitBytes: Buffer = Buffer.alloc(0);
+
+  /** `undefined` if the store's backend, options or files do not allow it. */
+  static open(store: StoreParts, maxTreeDepth: number): Lanes | undefined {
+    const { backend, verify, maxDeltaDepth, maxObjectSize } = store.settings;
+    const isLimited = maxDeltaDepth < MAX_DEPTH || maxObjectSize < MAX_OBJECT_BYTES;
+    if (backend.name !== 'native' || verify !== 'none' || isLimited) return undefined;
+    const { sources } = store.reader;
+    // Once a fault has been seen, an index is believed only by those who check it.
+    if (sources.finder.faulted) return undefined;
+    const packs = sources.packs.filter((pack) => orNothing(() => pack.index.version === 2 && pack.data));
+    packs.sort((a, b) => b.index.count - a.index.count);
+    return packs.length > 0 ? new Lanes(store, packs.slice(0, MAX_PACKS), maxTreeDepth) : undefined;
+  }
+
+  /** The packs are not retained. Once a repack has closed one, an operation fails and the lanes close. */
+  private constructor(
+    private readonly store: StoreParts,
+    packs: Pack[],
+    private readonly maxTreeDepth: number,
+  ) {
+    this.objectCount = packs.reduce((sum, pack) => sum + pack.index.count, 0);
+    this.files = packs.flatMap(({ index, data }) => [
+      { region: index.file.region, length: index.file.size },
+      { region: data.region, length: data.end },
+    ]);
+    this.loop = new Loop(store);
+    this.loop.onEnd(() => {
+      this.isOpen = false;
+      this.claim.release();
+    });
+  }
+
+  get threads(): number {
+    return this.loop.threads;
+  }
+
+  get idLength(): number {
+    return this.store.settings.idLength;
+  }
+
+  /** Memory that lasts until they close, or `undefined` if the budget or the system has none. */
+  allocate(bytes: number): Region | undefined {
+    const { backend, windowBytes } = this.store.settings;
+    const wanted = this.claim.bytes + bytes;
+    if (!this.isOpen || wanted > windowBytes || this.claim.resize(wanted, this.claim.bytes) < wanted)
+      return undefined;
+    const region = orNothing(() => backend.allocate(bytes));
+    if (region) this.loop.onEnd(() => region.release());
+    return region;
+  }
+
+  /** Limits the comparisons of all later requests. */
+  setLimit(root: Limit): void {
+    const nodes: [string, Limit][] = [['', root]];
+    const words: number[] = [];
+    let names = '';
+    for (const [name, { ending, below }] of nodes) {
+      const children = [...(below ?? [])].sort(([a], [b]) => (a < b ? -1 : 1));
+      const kind =
+        ending.length === 0
+          ? Ending.None
+          : ending.every((path) => path.folderOnly)
+            ? Ending.Folder
+            : Ending.Any;
+      words.push(kind, nodes.length, children.length, names.length, name.length);
+      for (const child of children) nodes.push(child);
+      names += name;
+    }
+    this.limitNodes = nodes.length;
+    this.limitBytes = Buffer.concat([
+      new Uint8Array(Int32Array.from(words).buffer),
+      Buffer.from(names, 'latin1'),
+    ]);
+  }
+
+  submit(lane: Lane, op: Op, items: Int32Array, answer: Region, flags = 0, count = 0): void {
+    const limitAt = (Header.Words + items.length) * 4;
+    const length = limitAt + this.limitBytes.length;
+    if (!lane.request || lane.request.size < length) lane.request = this.allocate(2 * length + (64 << 10));
+    if (!lane.request || !this.isOpen) return this.close();
+    const bytes = lane.request.view();
+    const words = new Int32Array(bytes.buffer, bytes.byteOffset, limitAt / 4);
+    words.set([
+      this.idLength,
+      Number(lane.isFresh),
+      flags,
+      count,
+      this.maxTreeDepth,
+      items.length,
+      this.limitNodes,
+    ]);
+    words.set(items, Header.Words);
+    bytes.set(this.limitBytes, limitAt);
+
+    const { ops, memory } = lane;
+    ops.clear().add(Op.Link, memory.id, 0, 0, memory.id, 0, memory.size);
+    for (const file of this.files) ops.inspect(Op.Link, file.region.id, 0, file.length);
+    ops.add(op, lane.request.id, 0, length, answer.id, 0, answer.size);
+    // These fail if a file was cut short meanwhile.
+    for (const file of this.files) ops.inspect(Op.Link, file.region.id, 0, 0);
+    lane.isFresh = false;
+    lane.answer = answer;
+    this.claim.touch();
+    this.loop.pool.submit(ops);
+  }
+
+  /** Waits for the lane's operation, and returns its result. If it failed or was never begun, that is 0. */
+  finish(lane: Lane): number {
+    const { answer, ops } = lane;
+    lane.answer = undefined;
+    if (!answer || !this.isOpen) return 0;
+    if (this.loop.pool.finish(ops) > 0) {
+      this.close();
+      return 0;
+    }
+    const { counters } = this.store.settings;
+    const [objects, entries, bytes] = wordsOf(answer);
+    counters.objectsRead += objects;
+    counters.entriesInflated += entries;
+    counters.bytesInflated += bytes >>> 0;
+    return ops.result(1 + this.files.length);
+  }
+
+  close(): void {
+    this.loop.end();
+  }
+}
+
+export class Lane {
+  readonly ops: OpList = new OpList();
+  isFresh = true;
+  request: Region | undefined = undefined;
+  /** Where the operation that is in flight writes. */
+  answer: Region | undefined = undefined;
+
+  constructor(readonly memory: Region) {}
+}
+
+export function wordsOf(region: Region): Int32Array {
+  const { buffer, byteOffset, length } = region.view();
+  return new Int32Array(buffer, byteOffset, length >> 2);
+}
