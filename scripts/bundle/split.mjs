@@ -61,7 +61,7 @@ export function split(code, { entryFile, folder, parts, readable }) {
   placeDeclarations(graph, parts, entryFile);
   const declarations = graph.declarations.filter(({ names }) => names[0] !== '__require');
   const files = new Map();
-  for (const part of [ENTRY, ...Object.keys(parts)]) {
+  for (const part of Object.keys(parts)) {
     const own = declarations.filter((declaration) => declaration.part === part);
     if (own.length > 0) files.set(part, rewrite(code, own, part));
   }

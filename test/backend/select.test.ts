@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { scratchDir } from '../support/git';
 import { openForTest } from '../support/history';
-import { resultOf } from '../support/node';
+import { isLinux, resultOf } from '../support/node';
 
 const PROGRAM = `
   try { return openObjectStore(input.dir, input.options).backend; }
@@ -30,4 +30,21 @@ test('an addon that cannot load gives way to the portable backend, unless it is 
   expect(message).toContain(
     `PACKLENS_BACKEND asks for the native backend, but ${PACKLENS_ADDON} cannot be loaded`,
   );
+});
+
+test.runIf(isLinux)('an addon that found no free descriptor is tried again for the next store', () => {
+  const body = `
+    const open = (backend) => codeOf(() => openObjectStore(input.dir, { backend, hashAlgorithm: 'sha1' }));
+    const held = [];
+    const { dlopen } = process;
+    process.dlopen = (...args) => {
+      process.dlopen = dlopen;
+      try { for (;;) held.push(fs.openSync('/dev/null')); } catch {}
+      dlopen.apply(process, args);
+    };
+    const without = await open('native');
+    held.forEach((fd) => fs.closeSync(fd));
+    return [without, await open('native')];`;
+  const options = { env: { PACKLENS_BACKEND: '' }, limits: 'ulimit -n 64' };
+  expect(resultOf(body, { dir: scratchDir() }, options)).toEqual(['UNSUPPORTED', 'no error']);
 });
