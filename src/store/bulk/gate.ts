@@ -1,6 +1,6 @@
 // Bounds the memory of the loops of one kind. An asynchronous loop that does not fit waits its turn, but only while
 // those before it get on: one of them may be waiting for this very loop, or have been dropped.
-import { budgetNow } from '../cache/budget';
+import { budgetNow, Claim } from '../cache/budget';
 
 const STALL_MS = 100;
 
@@ -17,7 +17,7 @@ export interface Ticket {
 }
 
 export class Gate {
-  private readonly inside = new Set<Ticket>();
+  private readonly inside = new Map<Ticket, Claim>();
   private readonly waiting = new Set<Ticket>();
   private bytes = 0;
   /** What a stall has let in. It stays allowed while the loops that stalled are there, so that nested loops pay once. */
@@ -33,10 +33,11 @@ export class Gate {
 
   /** True if it is in. If not, it has a place in the queue. */
   enter(ticket: Ticket, mayWait: boolean): boolean {
-    for (const other of this.inside)
-      if (!other.holder.deref() && this.inside.delete(other)) this.bytes -= other.bytes;
+    for (const other of this.inside.keys()) if (!other.holder.deref()) this.remove(other);
     if (!mayWait || (this.waiting.size === 0 && this.fits(ticket))) {
-      this.inside.add(ticket);
+      const claim = new Claim();
+      claim.resize(ticket.bytes, ticket.bytes);
+      this.inside.set(ticket, claim);
       this.bytes += ticket.bytes;
       return true;
     }
@@ -47,16 +48,21 @@ export class Gate {
 
   /** From inside, or from the queue. */
   leave(ticket: Ticket): void {
-    if (this.inside.delete(ticket)) this.bytes -= ticket.bytes;
+    this.remove(ticket);
     this.waiting.delete(ticket);
     if (this.inside.size === 0 || this.bytes * 2 < this.allowed) this.allowed = 0;
     this.admit();
   }
 
+  private remove(ticket: Ticket): void {
+    this.inside.get(ticket)?.release();
+    if (this.inside.delete(ticket)) this.bytes -= ticket.bytes;
+  }
+
   private fits({ bytes }: Ticket): boolean {
-    return (
-      this.inside.size === 0 || this.bytes + bytes <= Math.max(budgetNow().limit * this.share, this.allowed)
-    );
+    if (this.inside.size === 0 || this.bytes + bytes <= this.allowed) return true;
+    const { limit, room } = budgetNow();
+    return bytes <= room && this.bytes + bytes <= limit * this.share;
   }
 
   private admit(): void {
@@ -72,7 +78,7 @@ export class Gate {
   }
 
   private checkForStall(): void {
-    const inside = [...this.inside];
+    const inside = [...this.inside.keys()];
     const isStalled = inside.every((ticket) => !ticket.hasMoved && !ticket.isWorking);
     for (const ticket of inside) ticket.hasMoved = false;
     const [first] = this.waiting;

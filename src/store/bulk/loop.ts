@@ -17,6 +17,8 @@ import type { Gate, Ticket } from './gate';
 const LISTS_PER_THREAD = 3;
 /** Their batches, with tables. */
 const BYTES_PER_THREAD = 4 << 20;
+/** A place at a gate pays for this many. */
+const THREADS_PER_TICKET = 2;
 
 let noFrame: Frame | undefined;
 
@@ -124,7 +126,7 @@ export class Loop {
   enter(gate: Gate, bytes: number, mayWait: boolean): Promise<void> | undefined {
     if (this.place) return undefined;
     const ticket: Ticket = {
-      bytes: bytes + BYTES_PER_THREAD * 2,
+      bytes: bytes + BYTES_PER_THREAD * THREADS_PER_TICKET,
       holder: new WeakRef(this.spareBatches),
       hasMoved: true,
       isWorking: false,
@@ -253,12 +255,11 @@ export class Loop {
     this.check();
     this.register();
     const cores = usableCores();
-    const { limit, pinned } = budgetNow();
-    const affordable = Math.floor((limit - pinned) / 2 / BYTES_PER_THREAD);
+    const paidFor = this.place ? THREADS_PER_TICKET : 0;
+    const affordable = paidFor + Math.floor(budgetNow().room / 2 / BYTES_PER_THREAD);
     const threads = Math.max(1, Math.min(this.wantedThreads ?? cores, cores, affordable));
     const claim = new Claim();
-    const bytes =
-      Math.max(0, threads - 2) * BYTES_PER_THREAD + (this.place?.ticket.bytes ?? BYTES_PER_THREAD);
+    const bytes = Math.max(0, threads - paidFor) * BYTES_PER_THREAD;
     claim.resize(bytes, bytes);
     return (this.share = { pool: this.settings.backend.openPool(threads, cores), threads, claim });
   }

@@ -45,10 +45,8 @@ export class BaseWindows {
       wanted,
       Math.max(cacheBytes - bytesCachedBeside - taken, Math.floor(cacheBytes / 4)),
     );
-    if (settings.sharesBudget) {
-      const { limit, pinned } = budgetNow();
-      bytes = Math.min(bytes, Math.max(MIN_WINDOW_BYTES, Math.floor((limit - pinned) / 2)));
-    }
+    if (settings.sharesBudget)
+      bytes = Math.min(bytes, Math.max(MIN_WINDOW_BYTES, Math.floor(budgetNow().room / 2)));
     this.current = this.currentClaim = undefined;
     const window = !current
       ? this.open(bytes)

@@ -6,6 +6,8 @@
 export const CEILING_BYTES: number = 256 << 20;
 /** One thread cannot make another shed, so each may have this much whatever the others hold. */
 const THREAD_BYTES = 32 << 20;
+/** The rest is left for single reads, and for the least that a loop needs. */
+const PINNED_SHARE = 7 / 8;
 /** A cache that was not used in this period or the last is idle. */
 const PERIOD_SECONDS = 1;
 
@@ -28,11 +30,12 @@ export function shareBudget(exchange: (held: number) => number): void {
   heldElsewhere = exchange;
 }
 
-/** This thread's part of the ceiling, and how much of that is pinned. */
-export function budgetNow(): { limit: number; pinned: number } {
+/** This thread's part of the ceiling, how much of that is pinned, and how much more may be. */
+export function budgetNow(): { limit: number; pinned: number; room: number } {
   let pinned = 0;
   for (const holding of holdings) if (holding.isPinned) pinned += holding.bytes;
-  return { limit: limitNow(), pinned };
+  const limit = limitNow();
+  return { limit, pinned, room: Math.max(0, limit * PINNED_SHARE - pinned) };
 }
 
 function limitNow(): number {

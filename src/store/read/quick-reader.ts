@@ -74,8 +74,12 @@ export class QuickReader {
     const [chains, loading] = [new Chains(64), new Loading()];
     let isSettled = true;
     try {
-      window.beginRound(1, LARGE_QUOTA);
-      const count = loader.load(pack, offset, chains, loading);
+      const load = (quota?: number): number => {
+        window.beginRound(1, quota);
+        return loader.load(pack, offset, chains, loading);
+      };
+      let count = load();
+      if (count === Refusal.NoRoom) count = load(LARGE_QUOTA);
       if (count < 0) return undefined;
       isSettled = false;
       yield { ops: loading.ops };
