@@ -16,12 +16,19 @@ function visit(node, action) {
   for (const child of Object.values(node).flat()) if (child?.type) visit(child, action);
 }
 
+/** Whether an expression is made of numbers alone, as `1 << 20` is. */
+function isNumber(node) {
+  if (node?.type === 'BinaryExpression') return isNumber(node.left) && isNumber(node.right);
+  return node?.type === 'UnaryExpression' ? isNumber(node.argument) : typeof node?.value === 'number';
+}
+
 /** The last of `items` that starts at or before `position`. */
 const at = (items, position) => items.findLast(({ start }) => start <= position);
 
 /**
  * Returns `{ declarations, exports }`. A declaration has its `file`, its range in `code` and the `keyword`
  * to put before that, and its `uses` of other declarations (`target`) and of Node's modules (`builtin`).
+ * A use of a number has its `value` in place of a target.
  * Those in its list `inseparable` must share a scope with it.
  */
 export function readDeclarations(code) {
@@ -69,6 +76,10 @@ export function readDeclarations(code) {
     target?.names.push(name);
     byName.set(name, target);
     const changes = references.some((reference) => reference.isWrite() && !reference.init);
+    // esbuild inlines only some constants. No part should load for the sake of one that it left.
+    const value =
+      !changes && isNumber(node.init) ? `(${code.slice(node.init.start, node.init.end)})` : undefined;
+    if (value) target.isInlined = true;
     for (const { identifier, from } of references) {
       const { start, end } = identifier;
       const user = at(declarations, start);
@@ -79,14 +90,15 @@ export function readDeclarations(code) {
         name,
         start,
         end,
-        target,
+        target: value ? undefined : target,
+        value,
         builtin,
         atLoad,
         isCall,
         isShorthand: shorthands.has(start),
       });
       // Another file would see only a copy of a variable, or a table before its filling.
-      if (target && (changes || (user.isStatement && target.file === user.file))) {
+      if (target && !value && (changes || (user.isStatement && target.file === user.file))) {
         user.inseparable.push(target);
         target.inseparable.push(user);
       }
@@ -97,5 +109,7 @@ export function readDeclarations(code) {
     local: local.name,
     target: byName.get(local.name),
   }));
-  return { declarations, exports };
+  const isNeeded = (declaration) =>
+    !declaration.isInlined || exports.some(({ target }) => target === declaration);
+  return { declarations: declarations.filter(isNeeded), exports };
 }

@@ -30,9 +30,10 @@ function rewrite(code, declarations, part) {
   const statements = declarations.map(({ start, end, keyword, uses }) => {
     let text = keyword;
     for (const use of uses.toSorted((a, b) => a.start - b.start)) {
-      const { name, target, builtin } = use;
+      const { name, target, builtin, value } = use;
       let replacement = name;
       if (name === '__require') replacement = 'require';
+      else if (value) replacement = value;
       else if (builtin) {
         builtins.add(builtin.module);
         replacement = variableFor(builtin.module) + (builtin.member ? `.${builtin.member}` : '');
