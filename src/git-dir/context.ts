@@ -54,7 +54,8 @@ export function openContext(path: string, options: ContextOptions = {}): Reposit
   let setup = new Setup(startFolder(path), setupOptions, warn);
 
   const { currentDir, objectsDir } = setup.layout;
-  const alternates = parseAlternates(toByteString(env.GIT_ALTERNATE_OBJECT_DIRECTORIES ?? ''), delimiter);
+  const listed = env.GIT_ALTERNATE_OBJECT_DIRECTORIES;
+  const alternates = listed ? parseAlternates(toByteString(listed), delimiter) : [];
   const store = openStore(objectsDir, {
     ...storeOptions,
     hashAlgorithm: setup.location.format.hashAlgorithm,

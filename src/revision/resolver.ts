@@ -87,7 +87,7 @@ export class NameResolver {
         `a name with operators or a path may have at most ${MAX_NAME_BYTES} bytes`,
       );
     }
-    const colon = pathColon(name);
+    const colon = name.includes(':') ? pathColon(name) : -1;
     // A colon can be part of a revision only between braces.
     if (colon < 0 || name.includes('{')) {
       const outcome = resolveRevision(scope, name, hint);

@@ -32,7 +32,6 @@ interface Pending {
 }
 
 export function withIncludes(entries: ConfigEntry[], settings: IncludeSettings): ConfigEntry[] {
-  if (!entries.some(({ key }) => key.startsWith('include'))) return entries;
   // A `hasconfig` condition sees the URLs of the whole config, later ones too, so those take a pass of their own.
   let urls: string[] | undefined;
   return expand(entries, settings, (glob, spend) => {

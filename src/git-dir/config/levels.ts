@@ -40,7 +40,8 @@ export function loadConfig(
   const branch = (): string | undefined =>
     (onBranch ??= { name: watched.addFact(() => branchOf(refs)) }).name;
   const settings = { home, readsHome: env !== undefined, workTree, gitDirs, branch, warn, watched };
-  return new Config(withIncludes(entries, settings), home);
+  const hasIncludes = entries.some(({ key }) => key.startsWith('include'));
+  return new Config(hasIncludes ? withIncludes(entries, settings) : entries, home);
 }
 
 function branchOf(refs: RefStore): string | undefined {
