@@ -114,6 +114,16 @@ export class WatchedFile<T> {
     return value;
   }
 
+  /** What the file held when it was last looked at, if that is remembered. */
+  get last(): T | undefined {
+    return this.loaded?.value;
+  }
+
+  /** Whether `value` is what `current` would give, which is found out without loading anything. */
+  isStill(value: T): boolean {
+    return this.loaded?.value === value && isSameFile(statIfPresent(this.path), this.loaded?.stats);
+  }
+
   forget(): void {
     this.loaded = undefined;
   }

@@ -50,6 +50,17 @@ export class OpenRepository {
     return this.context;
   }
 
+  /**
+   * Finds an id as `find` does, for calls that are made in loops. A short name and the replace refs take up
+   * to seven lookups, whose cost is mostly that of asking the system whether `packed-refs` has changed.
+   */
+  findId(find: () => string): string {
+    const id = this.context.refs.checkingLast(find);
+    if (id !== undefined) return id;
+    this.context.refresh();
+    return find();
+  }
+
   /** The place in the tree of any path that a user may pass. */
   path(path: RepositoryPath): Pathspec {
     return new PathArguments(this.context.layout).parse(path);

@@ -65,7 +65,7 @@ export class Repository extends HistoryCalls implements api.Repository {
 
   resolve(revision: Revision): string {
     this.#open.begin();
-    return this.#open.revisions.resolve(revision);
+    return this.#open.findId(() => this.#open.revisions.resolve(revision));
   }
 
   shortId(revision: Revision, options: api.ShortIdOptions = {}): string {
@@ -81,7 +81,7 @@ export class Repository extends HistoryCalls implements api.Repository {
 
   readCommit(revision: Revision): Commit {
     this.#open.begin();
-    const id = this.#open.revisions.peeled(revision, 'commit');
+    const id = this.#open.findId(() => this.#open.revisions.peeled(revision, 'commit'));
     return parseCommit(id, borrowAs(this.#open.context, id, 'commit'));
   }
 

@@ -15,7 +15,7 @@ import { quoteRevision } from './revision-arguments';
 export function readFileAt(open: OpenRepository, revision: Revision, path: RepositoryPath): Buffer {
   const context = open.begin();
   const bytes = joinPath(open.path(path));
-  const root = open.revisions.peeled(revision, 'tree');
+  const root = open.findId(() => open.revisions.peeled(revision, 'tree'));
   const item = findPath(open.trees, root, bytes);
   if (item?.type === 'blob') return readAs(context, item.id, 'blob');
 

@@ -25,7 +25,7 @@ export function loadConfig(
   watched: WatchList,
 ): Config {
   const { gitDir, commonDir, currentDir, workTree } = layout;
-  const home = env && homeFolder(env);
+  const home = env && watched.addFact(() => homeFolder(env));
   const entries = [
     ...(env ? machineEntries(env, home, currentDir, watched) : []),
     ...entriesOf(pathFrom(commonDir, 'config'), watched),

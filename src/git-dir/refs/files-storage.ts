@@ -36,6 +36,10 @@ export class FilesStorage implements RefStorage {
     return overlay(loose, this.packed.ask((refs) => refs.list(prefix)) ?? []);
   }
 
+  checkingLast<R>(questions: () => R): R | undefined {
+    return this.packed.checkingLast(questions);
+  }
+
   hasReflog(name: string): boolean {
     return lstatIfPresent(refPath(this.dir, `logs/${name}`))?.isFile() ?? false;
   }

@@ -35,9 +35,31 @@ export function openPaged(path: FilePath, whole: boolean): Bytes | undefined {
 export class LiveFile<T> {
   private readonly file: WatchedFile<T>;
   private whole = false;
+  /** While `checkingLast` runs: the view that is taken on trust, and whether any question has needed it. */
+  private trusted: { view: T; isUsed: boolean } | undefined;
 
   constructor(path: FilePath, load: (whole: boolean) => T | undefined) {
     this.file = new WatchedFile(path, () => load(this.whole));
+  }
+
+  /**
+   * Runs `questions` on the view in hand, and looks at the file once, afterwards, in place of before each.
+   * Gives `undefined` if the view was out of date, and then neither the result nor an error counts.
+   */
+  checkingLast<R>(questions: () => R): R | undefined {
+    const view = this.file.last;
+    if (view === undefined) return questions();
+    const trusted = (this.trusted = { view, isUsed: false });
+    const held = (): boolean => !trusted.isUsed || this.file.isStill(view);
+    try {
+      const result = questions();
+      return held() ? result : undefined;
+    } catch (error) {
+      if (held()) throw error;
+      return undefined;
+    } finally {
+      this.trusted = undefined;
+    }
   }
 
   /** Puts a question to the current view, again if need be. Gives `undefined` if there is no file. */
@@ -46,7 +68,9 @@ export class LiveFile<T> {
       // Reading whole files in the end keeps a busy writer from starving a long read.
       this.whole = attempt > PAGED_ATTEMPTS;
       try {
-        const view = this.file.current();
+        const trusted = attempt === 1 ? this.trusted : undefined;
+        if (trusted) trusted.isUsed = true;
+        const view = trusted ? trusted.view : this.file.current();
         return view === undefined ? undefined : question(view);
       } catch (error) {
         if (!(error instanceof FileReplaced)) throw error;

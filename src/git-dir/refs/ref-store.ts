@@ -108,6 +108,11 @@ export class RefStore {
     return overlay(own, shared);
   }
 
+  /** Runs several lookups with one look at `packed-refs` or the list of tables. `undefined` means: ask again. */
+  checkingLast<R>(lookups: () => R): R | undefined {
+    return this.common.checkingLast(lookups);
+  }
+
   hasReflog(name: string): boolean {
     const home = this.homes.get(name);
     return home !== undefined && home.storage.hasReflog(home.name);

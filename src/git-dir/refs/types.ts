@@ -53,6 +53,8 @@ export interface RefStorage {
   read(name: string): RefValue | undefined;
   /** The refs whose names start with `prefix`, which starts with `refs/`, in order. */
   list(prefix: string): RefRecord[];
+  /** `LiveFile.checkingLast`, for the file that holds most refs. */
+  checkingLast<R>(questions: () => R): R | undefined;
   hasReflog(name: string): boolean;
   /** Newest first. */
   reflog(name: string): Iterable<ReflogEntry>;

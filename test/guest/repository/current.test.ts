@@ -73,6 +73,24 @@ test.runIf(gitIsAtLeast(2, 48))('refs are found after they migrate to another fo
   }
 });
 
+test('a file is read at the ref and through the replace refs that are packed now', async () => {
+  const dir = initRepository();
+  const ids = ['1', '2', '3'].map((file) => commitFiles(dir, { file }));
+  const repo = openForTest(dir);
+  const expectAfter = async (change) => {
+    await settle();
+    repo.readFile('main', 'file');
+    git(dir, change);
+    git(dir, ['pack-refs', '--all']);
+    const name = change[0] === 'tag' ? change[1] : 'main';
+    expect(repo.readFile(name, 'file').toString()).toBe(git(dir, ['show', `${name}:file`]));
+  };
+  git(dir, ['pack-refs', '--all']);
+  await expectAfter(['update-ref', 'refs/heads/main', ids[1]]);
+  await expectAfter(['tag', 'new', ids[2]]);
+  await expectAfter(['replace', ids[1], ids[0]]);
+});
+
 test('a commit that is pruned no longer leads to its tree or its parent', () => {
   const dir = initRepository();
   const ids = ['1', '2', '3'].map((file) => commitFiles(dir, { file }));

@@ -61,6 +61,10 @@ export class ReftableStorage implements RefStorage {
     return this.stack.ask((stack) => stack.merge((table) => table.refs(prefix))) ?? [];
   }
 
+  checkingLast<R>(questions: () => R): R | undefined {
+    return this.stack.checkingLast(questions);
+  }
+
   hasReflog(name: string): boolean {
     return this.logs(name).length > 0;
   }
