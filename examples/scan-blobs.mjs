@@ -1,4 +1,5 @@
-// Lists the blobs, in all of history, whose text matches a pattern, each with its first match.
+// Lists the blobs, in all of history, whose text matches a pattern, each with its first match, and the
+// commit and path where it first appears.
 //
 //   node examples/scan-blobs.mjs <repository> <pattern>
 import { openRepository } from 'packlens';
@@ -12,6 +13,7 @@ const pattern = new RegExp(source);
 const TOO_LARGE_FOR_TEXT = 256 << 20;
 
 const repo = openRepository(path);
+const matches = new Map();
 // `borrow` saves a copy: each `data` is ours only until the next step.
 for (const { id, size, data } of repo.objects.scan({ types: ['blob'], borrow: true })) {
   if (size >= TOO_LARGE_FOR_TEXT) {
@@ -19,6 +21,13 @@ for (const { id, size, data } of repo.objects.scan({ types: ['blob'], borrow: tr
     continue;
   }
   const match = pattern.exec(data.toString());
-  if (match) console.log(id, JSON.stringify(match[0]));
+  if (match) matches.set(id, JSON.stringify(match[0]));
+}
+
+// One walk serves all the blobs, so ask once, at the end.
+const origins = repo.origins(matches.keys());
+for (const [id, match] of matches) {
+  const origin = origins.get(id);
+  console.log(id, match, origin ? `${origin.commit} ${JSON.stringify(origin.path)}` : '(no ref leads to it)');
 }
 repo.close();

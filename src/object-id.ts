@@ -63,19 +63,40 @@ export function copyId(from: Uint8Array, fromAt: number, to: Uint8Array, toAt: n
 /** An id that is kept keeps its whole group's text in memory. */
 const IDS_PER_GROUP = 32;
 
-/** Raw ids, end to end, as hex. Cutting a string takes a fifth of the time of making one, so it makes groups. @internal */
+/** Raw ids, end to end. @internal */
+export interface IdList {
+  ids: Buffer;
+  count: number;
+}
+
+/** Raw ids as hex. Cutting a string takes a fifth of the time of making one, so it makes groups. @internal */
 export class HexIds {
   private text = '';
+  private kept: (string | undefined)[] | undefined = undefined;
 
   constructor(private readonly length: number) {}
 
   /** Ask for each item of a batch in turn, from 0. */
-  of({ ids, count }: { ids: Buffer; count: number }, item: number): string {
-    const { length } = this;
-    if (item % IDS_PER_GROUP === 0) {
-      this.text = ids.toString('hex', item * length, Math.min(item + IDS_PER_GROUP, count) * length);
-    }
-    const at = (item % IDS_PER_GROUP) * length * 2;
-    return this.text.slice(at, at + length * 2);
+  of(list: IdList, item: number): string {
+    if (item % IDS_PER_GROUP === 0) this.text = this.groupFrom(list, item);
+    return this.cut(this.text, item);
+  }
+
+  /** For one list, in any order. It keeps every group that it has made. */
+  at(list: IdList, item: number): string {
+    const kept = (this.kept ??= new Array<string | undefined>(Math.ceil(list.count / IDS_PER_GROUP)).fill(
+      undefined,
+    ));
+    const group = (item / IDS_PER_GROUP) | 0;
+    return this.cut((kept[group] ??= this.groupFrom(list, group * IDS_PER_GROUP)), item);
+  }
+
+  private groupFrom({ ids, count }: IdList, first: number): string {
+    return ids.toString('hex', first * this.length, Math.min(first + IDS_PER_GROUP, count) * this.length);
+  }
+
+  private cut(group: string, item: number): string {
+    const at = (item % IDS_PER_GROUP) * this.length * 2;
+    return group.slice(at, at + this.length * 2);
   }
 }

@@ -23,7 +23,7 @@ function example(name, ...args) {
 
 test('scan-blobs finds a match that only an old version holds', () => {
   expect(example('scan-blobs.mjs', 'key-\\d+')).toBe(
-    `${git(dir, ['rev-parse', 'v1:docs/a.md'])} "key-123"\n`,
+    `${git(dir, ['rev-parse', 'v1:docs/a.md'])} "key-123" ${git(dir, ['rev-list', '--max-parents=0', 'HEAD'])} "docs/a.md"\n`,
   );
 });
 

@@ -19,13 +19,13 @@ export interface HistoryQuestions {
   diffTrees(
     before: Revision | null,
     after: Revision | null,
+    // eslint-disable-next-line @typescript-eslint/unified-signatures -- the released signature stays last
     options: DiffOptions & { renames?: false; copies?: false },
   ): IterableIterator<TreeChange>;
   /** The files and submodules that differ, with renames and copies as `git diff-tree -r -M` and `-C` find them. */
   diffTrees(
     before: Revision | null,
     after: Revision | null,
-    // eslint-disable-next-line @typescript-eslint/unified-signatures -- with no options, no change is a rename
     options: DiffOptions | undefined,
   ): IterableIterator<TreeChange | MovedFile>;
   /** The files and submodules that differ, lazily, in order. `null` stands for an empty tree. */

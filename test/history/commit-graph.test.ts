@@ -182,10 +182,7 @@ describe('one file', () => {
         if (first >= 0 && String(second < 0 ? [first] : [first, second]) !== String(parents)) return false;
         if (time !== (layer.time(position) < 2 ** 31 ? layer.time(position) : -1) || (time < 0 && first >= 0))
           return false;
-        const reached = [
-          layer.find(Buffer.from(layer.hexIds(position, position + 1), 'hex')),
-          ...(parents ?? []),
-        ];
+        const reached = [layer.find(Buffer.from(layer.id(position), 'hex')), ...(parents ?? [])];
         layer.changedPaths(position)?.mayHold(new BloomKey('a'));
         if (reached.some((other) => other < -1 || other >= layer.count) || layer.tree(position).length !== 40)
           return false;

@@ -1,4 +1,11 @@
 // `packlens stats`
+import { orNothing } from '../../errors';
+import type { RepositoryContext } from '../../git-dir/context';
+import { findOrigins } from '../../history/changes/origins';
+import type { BlobOrigin } from '../../history/types';
+import { Walks } from '../../history/walks';
+import { everyTip } from '../../repository/revision-arguments';
+import { TreeCache } from '../../trees/tree-cache';
 import {
   takeCensus,
   type Census,
@@ -23,14 +30,31 @@ const MAX_BARS = 20;
 const BAR_WIDTH = 40;
 const EIGHTHS = ['', '▏', '▎', '▍', '▌', '▋', '▊', '▉'];
 
+type ListedObject = NotableObject & { origin?: Pick<BlobOrigin, 'commit' | 'path'> };
+
 export const stats: Subcommand = (args, open) => {
   const { json } = parseReportArguments('stats', [], args);
-  const census = takeCensus(storeOf(open()));
+  const context = open();
+  const census = takeCensus(storeOf(context));
+  census.largest = withOrigins(context, census.largest);
   if (json) printJson(census);
   else
     printLines(sections(census).flatMap((lines, i) => (i > 0 && lines.length > 0 ? ['', ...lines] : lines)));
   return 0;
 };
+
+/** The figures are about the store, so a history that cannot be walked only leaves the origins out. */
+function withOrigins(context: RepositoryContext, objects: NotableObject[]): ListedObject[] {
+  const blobs = objects.filter(({ type }) => type === 'blob').map(({ id }) => id);
+  const origins = orNothing(
+    () => findOrigins(new Walks(context, new TreeCache(context)), everyTip(context), blobs),
+    (error) => context.warn(`warning: the paths of the largest objects are unknown: ${error.message}`),
+  );
+  return objects.map((object) => {
+    const origin = origins?.get(object.id);
+    return origin ? { ...object, origin: { commit: origin.commit, path: origin.path } } : object;
+  });
+}
 
 function sections({ directories, types, chainDepths, largest, costliest }: Census): string[][] {
   return [
@@ -107,15 +131,17 @@ function histogram(depths: readonly number[]): string[] {
   );
 }
 
-function listObjects(title: string, objects: readonly NotableObject[]): string[] {
-  const rows = objects.map(({ id, type, size, depth, inflatedBytes }) => [
+function listObjects(title: string, objects: readonly ListedObject[]): string[] {
+  const pathTitle = objects.some(({ origin }) => origin) ? 'path' : '';
+  const rows = objects.map(({ id, type, size, depth, inflatedBytes, origin }) => [
     id,
     type,
     formatBytes(size),
     String(depth),
     formatBytes(inflatedBytes),
+    origin?.path ?? '',
   ]);
   return rows.length === 0
     ? []
-    : [title, ...table('llrrr', [['id', 'type', 'size', 'depth', 'inflates'], ...rows])];
+    : [title, ...table('llrrrl', [['id', 'type', 'size', 'depth', 'inflates', pathTitle], ...rows])];
 }

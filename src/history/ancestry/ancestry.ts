@@ -115,7 +115,7 @@ export class Ancestry {
   idOf(commit: number): string {
     const position = this.table.positions[commit];
     return (this.ids[commit] ??=
-      position < 0 ? this.table.hexId(commit) : this.graph.layerAt(position).hexIds(position, position + 1));
+      position < 0 ? this.table.hexId(commit) : this.graph.layerAt(position).id(position));
   }
 
   treeOf(commit: number): string {

@@ -64,8 +64,7 @@ function namesByCommit(context: RepositoryContext, options: DescribeOptions): Ma
   const names = new Map<string, Name>();
   for (const { name, id, peeled } of context.refs.list(TAGS)) {
     const ref = name.slice(TAGS.length);
-    const fits = (pattern: string): boolean =>
-      wildmatch(pattern.replaceAll('/', '\0'), ref.replaceAll('/', '\0'));
+    const fits = (pattern: string): boolean => wildmatch(pattern, ref, false, true);
     if (exclude.some(fits) || (match.length > 0 && !match.some(fits))) continue;
     const target = peeled ?? peel(context.objects, id).id;
     const tagId = target === id ? undefined : id;

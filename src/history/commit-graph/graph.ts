@@ -1,24 +1,18 @@
+import { HexIds, type IdList } from '../../object-id';
 import { Link, type GraphLayer } from './layer';
-
-/**
- * Cutting an id from a page of hex takes a fraction of the time of making it. An id that a caller keeps
- * keeps its page in memory, so pages are small.
- */
-const PAGE_BITS = 6;
 
 /** A chain of graph files as one. It may have no layer at all. */
 export class CommitGraph {
   readonly count: number;
   readonly hasFilters: boolean;
-  private readonly digits: number;
-  private readonly pages: (string | undefined)[];
+  private readonly hex: HexIds;
+  private idList: IdList | undefined = undefined;
   private knownLinks: Int32Array | undefined = undefined;
 
   constructor(private readonly layers: readonly GraphLayer[]) {
     this.count = layers.reduce((sum, layer) => sum + layer.count, 0);
     this.hasFilters = layers.some((layer) => layer.hasFilters);
-    this.digits = layers.at(0)?.checksum.length ?? 0;
-    this.pages = new Array<string | undefined>((this.count >> PAGE_BITS) + 1).fill(undefined);
+    this.hex = new HexIds(layers.at(0)?.ids.idLength ?? 0);
   }
 
   /** `Link.Count` numbers for each position: a fifth of the graph's size, so that a walk stays in the cache. */
@@ -55,9 +49,7 @@ export class CommitGraph {
 
   /** For walks that ask for most ids. */
   id(position: number): string {
-    const page = this.pages[position >> PAGE_BITS] ?? this.makePage(position >> PAGE_BITS);
-    const at = (position & ((1 << PAGE_BITS) - 1)) * this.digits;
-    return page.slice(at, at + this.digits);
+    return this.hex.at(this.idList ?? this.listIds(), position);
   }
 
   layerAt(position: number): GraphLayer {
@@ -66,9 +58,8 @@ export class CommitGraph {
     return this.layers[index];
   }
 
-  private makePage(page: number): string {
-    let text = '';
-    for (const layer of this.layers) text += layer.hexIds(page << PAGE_BITS, (page + 1) << PAGE_BITS);
-    return (this.pages[page] = text);
+  private listIds(): IdList {
+    const parts = this.layers.map(({ ids, count }) => ids.bytes.subarray(ids.at(0), ids.at(count)));
+    return (this.idList = { ids: parts.length === 1 ? parts[0] : Buffer.concat(parts), count: this.count });
   }
 }

@@ -106,14 +106,8 @@ export class GraphLayer {
     return index < 0 ? -1 : this.first + index;
   }
 
-  /** The ids at those of the positions `from..to` that are in this layer, end to end. */
-  hexIds(from: number, to: number): string {
-    const { ids, first, count } = this;
-    return ids.bytes.toString(
-      'hex',
-      ids.at(Math.max(from - first, 0)),
-      ids.at(Math.max(Math.min(to - first, count), 0)),
-    );
+  id(position: number): string {
+    return this.ids.hex(position - this.first);
   }
 
   tree(position: number): string {

@@ -71,6 +71,18 @@ describe('stats', () => {
     expect(largest.map(({ id }) => objects.get(id).size)).toEqual(largest.map(({ size }) => size));
   });
 
+  test('gives the path of each large blob that a ref leads to, and the commit that brought it', () => {
+    const reached = git(dir, ['rev-list', '--all', '--objects']);
+    const named = largest.filter(({ id, type }) => type === 'blob' && reached.includes(id));
+    expect(named.length).toBeGreaterThan(0);
+    expect(largest.filter(({ origin }) => origin)).toEqual(named);
+    for (const { id, origin } of named) {
+      expect(origin.commit).toBe(git(dir, ['log', '--all', '--format=%H', `--find-object=${id}`]).slice(-40));
+      expect(git(dir, ['rev-parse', `${origin.commit}:${origin.path}`])).toBe(id);
+    }
+    expect(text(dir, 'stats')).toMatch(new RegExp(`^  ${named[0].id} .*  ${named[0].origin.path}$`, 'm'));
+  });
+
   test('draws the histogram, and copes with an empty repository', () => {
     expect(text(dir, 'stats')).toMatch(new RegExp(`^ +0 +${chainDepths[0]}  █+`, 'm'));
     expect(text(initRepository(), 'stats')).toContain('0 packs of 0 objects');
