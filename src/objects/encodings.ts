@@ -1,7 +1,7 @@
 // The encodings that a commit can name. git leaves them to iconv, so names and tables are those of GNU iconv.
-import { closeSync, openSync } from 'node:fs';
 import type * as IconvLite from 'iconv-lite';
 import { ioError } from '../errors';
+import { checkForFreeDescriptor } from '../free-descriptor';
 
 /** Gives U+FFFD for bytes that it cannot explain. */
 export type Decoder = (bytes: Buffer) => string;
@@ -68,7 +68,6 @@ function fromIconvLite(name: string): Decoder | undefined {
   const host = globalThis as { require?: unknown };
   const lendsRequire = !('require' in host) && Reflect.set(host, 'require', process.getBuiltinModule);
   try {
-    // A `require` that finds no free descriptor makes Node believe for good that the package is not installed.
     checkForFreeDescriptor();
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded only when it is needed
     const library = (iconv ??= require('iconv-lite') as typeof IconvLite);
@@ -80,15 +79,6 @@ function fromIconvLite(name: string): Decoder | undefined {
     throw ioError('iconv-lite', error);
   } finally {
     if (lendsRequire) delete host.require;
-  }
-}
-
-function checkForFreeDescriptor(): void {
-  try {
-    closeSync(openSync(process.execPath, 'r'));
-  } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    if (code === 'EMFILE' || code === 'ENFILE') throw error;
   }
 }
 

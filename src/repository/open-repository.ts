@@ -38,7 +38,7 @@ export class OpenRepository {
   close(): void {
     if (this.closed) return;
     this.closed = true;
-    this.names.treesInUse?.clear();
+    this.names.clear();
     this.historyInUse?.clear();
     this.context.close();
   }

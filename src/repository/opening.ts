@@ -5,6 +5,7 @@ import { expect, expectFlag, expectOptions, isObject, misuse, warnOfUnknownOptio
 import { openContext } from '../git-dir/context';
 import { statIfPresent } from '../git-dir/files';
 import { notARepository } from '../git-dir/git-directory';
+import { STORE_OPTIONS } from '../store/settings';
 import { findPath } from '../trees/find-path';
 import { joinPath } from '../trees/tree-path';
 import { textOfPath } from './path-arguments';
@@ -23,11 +24,12 @@ export function openRepository(
   const text = textOfPath(path);
   if (text === undefined) throw misuse('the path as a string or a file: URL', path);
   expectOptions(options);
-  const { backend, verify, cacheBytes, maxDeltaDepth, maxObjectSize, threads, env, replaceRefs } = options;
-  expect(env === undefined || isObject(env), 'env as an object, such as process.env', env);
-  expectFlag('replaceRefs', replaceRefs);
-  const known = { backend, verify, cacheBytes, maxDeltaDepth, maxObjectSize, threads, env, replaceRefs };
-  warnOfUnknownOptions('openRepository', options, Object.keys(known));
+  const names = [...STORE_OPTIONS, 'env', 'replaceRefs'] as (keyof api.RepositoryOptions)[];
+  warnOfUnknownOptions('openRepository', options, names);
+  // The context has more options, which are the command's alone.
+  const known: api.RepositoryOptions = Object.fromEntries(names.map((name) => [name, options[name]]));
+  expect(known.env === undefined || isObject(known.env), 'env as an object, such as process.env', known.env);
+  expectFlag('replaceRefs', known.replaceRefs);
 
   const stats = statIfPresent(text || '.');
   if (stats === undefined) return new Repository(openAroundDeleted(text, known));

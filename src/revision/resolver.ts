@@ -23,8 +23,7 @@ const MISSING: NotFound = { kind: 'missing', diagnostic: undefined };
 const AMBIGUOUS: NotFound = { kind: 'ambiguous', diagnostic: undefined };
 
 export class NameResolver {
-  /** `undefined` until `trees` is first asked for. */
-  treesInUse: TreeCache | undefined;
+  private treesInUse: TreeCache | undefined;
   private readonly sources: Sources;
   private index: StagedEntries | undefined;
   /** In a batch, the tree that each revision in front of a `:path` stands for. */
@@ -67,6 +66,13 @@ export class NameResolver {
   refresh(): void {
     if (this.roots.size > 0) this.roots.clear();
     this.index?.refresh();
+  }
+
+  /** Lets go of all that it holds. */
+  clear(): void {
+    this.treesInUse?.clear();
+    this.sources.storedParents.clear();
+    this.index = undefined;
   }
 
   /** The object of `type` that `id` leads to through tags and a commit's tree, if there is one. */

@@ -10,7 +10,6 @@ import { openForTest, thrownBy } from '../support/odd-objects';
 const PAGE = 'docs/é 100%#.md';
 const dir = initRepository();
 symlinkSync('docs', join(dir, 'inner-link'));
-symlinkSync(scratchDir(), join(dir, 'docs-elsewhere'));
 commitFiles(dir, { [PAGE]: 'page', 'gone/deep/old.md': 'old', other: '1' });
 rmSync(join(dir, 'gone'), { recursive: true });
 commitFiles(dir, {});
@@ -28,6 +27,8 @@ const FORMS = {
   'a URL': (path) => pathToFileURL(path),
   "a URL's text": (path) => pathToFileURL(path).href,
 };
+
+const gitAnswers = {};
 
 describe.each(Object.entries(FORMS))('an absolute path as %s', (_, form) => {
   test('means what it does to git', () => {
@@ -63,7 +64,6 @@ describe.each(Object.entries(FORMS))('an absolute path as %s', (_, form) => {
     expect([...repo.walkTree('HEAD', { prefix: form(join(dir, 'docs')) })]).toMatchObject([{ path: PAGE }]);
   });
 });
-const gitAnswers = {};
 
 test('a relative path starts at the root, wherever the repository was opened', () => {
   expect(openForTest(join(dir, 'docs')).readFile('HEAD', PAGE).toString()).toBe('page');
