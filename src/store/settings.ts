@@ -116,10 +116,6 @@ export function checkThreads(threads: unknown): number | undefined {
   return threads === undefined ? undefined : checkInteger('threads', threads, 1, MAX_THREADS);
 }
 
-export function settingsFrom(options: StoreOptions, hashAlgorithm: HashAlgorithm): Settings {
-  return new Settings(options, hashAlgorithm);
-}
-
 export function tooLarge(settings: Settings, size: number, file: string, offset?: number): PacklensError {
   const reason = `needs ${size} bytes in memory, but maxObjectSize is ${settings.maxObjectSize}`;
   return fileError('LIMIT_EXCEEDED', file, reason, offset);

@@ -12,6 +12,7 @@ import { checkThreads, type Settings } from '../settings';
 import type { BulkOptions } from '../types';
 import { Batch } from './batch';
 import type { Gate, Ticket } from './gate';
+import { onAbort, throwIfAborted } from './signal';
 
 /** The lists in flight for each thread, so that none waits for the planner or for one long list. */
 const LISTS_PER_THREAD = 3;
@@ -27,18 +28,6 @@ let noFrame: Frame | undefined;
  * driver awaits that list first; a synchronous one just lets the read block.
  */
 export type Steps<T, R = void> = Generator<T | OpList, R, void>;
-
-/** It goes by shape, since a signal may come from another realm, or from jsdom. */
-export function checkSignal(value: unknown): AbortSignal | undefined {
-  const signal = value as AbortSignal | null | undefined;
-  if (
-    signal === undefined ||
-    (typeof signal?.aborted === 'boolean' && typeof signal.addEventListener === 'function')
-  ) {
-    return signal;
-  }
-  throw new TypeError(`Expected signal to be an AbortSignal, received ${String(value)}`);
-}
 
 /** The part of a store that its loops need. */
 export interface LoopOwner {
@@ -96,9 +85,8 @@ export class Loop {
 
   /** Throws if the store was closed, the signal aborted or the loop ended. Call it after control was given away. */
   check(): void {
-    const { signal } = this;
     this.owner.assertOpen();
-    if (signal?.aborted) throw signal.reason ?? new DOMException('This operation was aborted', 'AbortError');
+    throwIfAborted(this.signal);
     if (this.isEnded) throw closedPool();
   }
 
@@ -106,9 +94,7 @@ export class Loop {
   onEnd(ending: () => void): void {
     if (this.isEnded) return ending();
     if (!this.endings) {
-      const abort = (): void => this.wake?.();
-      this.signal?.addEventListener('abort', abort);
-      this.endings = [() => this.signal?.removeEventListener('abort', abort)];
+      this.endings = this.signal ? [onAbort(this.signal, () => this.wake?.())] : [];
       this.owner.loops.add(this);
       if (this.onFirstHold) this.endings.push(this.onFirstHold());
       this.onFirstHold = undefined;

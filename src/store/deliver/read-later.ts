@@ -3,7 +3,8 @@
 import { isTurnSpent } from '../../backend/turns';
 import { PAUSE, SLICE_BYTES } from '../../backend/work';
 import type { ObjectId } from '../../object-id';
-import { checkSignal, Loop, type StoreParts } from '../bulk/loop';
+import { Loop, type StoreParts } from '../bulk/loop';
+import { checkSignal } from '../bulk/signal';
 import type { RawObject } from '../object-header';
 import { checkOptions } from '../settings';
 

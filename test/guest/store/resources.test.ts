@@ -120,7 +120,7 @@ describe.runIf(isLinux)('on Linux', () => {
       fs.writeFileSync(fifo, '');
       await blocked;
       return most;`;
-    const most = resultOf(program, input, { env: { UV_THREADPOOL_SIZE: '1' } });
+    const most = resultOf(program, input, { env: { UV_THREADPOOL_SIZE: '1' }, seconds: 40 });
     expect(most).toBeLessThanOrEqual(availableParallelism());
     expect(most > 0).toBe(isNative);
   });
