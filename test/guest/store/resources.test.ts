@@ -91,13 +91,18 @@ test('loops that wait for one another get on, though together they pass the ceil
 test('a short list does not wait for scans, and a scan that waits can be aborted', async () => {
   const store = openForTest(dir);
   const controller = new AbortController();
-  const scans = Array.from({ length: 40 }, () =>
-    collect(store.scan({ types: ['blob'], borrow: true, signal: controller.signal })),
-  );
-  const outcomes = Promise.allSettled(scans);
+  const started = new Set();
+  const slowly = async (_, index) => {
+    for await (const object of store.scan({ signal: controller.signal })) {
+      started.add(index);
+      await new Promise((resolve) => setTimeout(resolve, 50, object));
+    }
+  };
+  const outcomes = Promise.allSettled(Array.from({ length: 100 }, slowly));
   expect(await collect(store.readMany(ids))).toHaveLength(ids.length);
   controller.abort();
-  expect((await outcomes).at(-1).reason?.name).toBe('AbortError');
+  expect((await outcomes).map(({ reason }) => reason?.name)).toEqual(Array(100).fill('AbortError'));
+  expect(started.size).toBeLessThan(100);
   expect([store.loops.size, budgetNow().pinned]).toEqual([0, 0]);
 });
 
