@@ -200,6 +200,7 @@ napi_value claim(Call& call) {
   const size_t bytes = call.size(0);
   const size_t total = claimed_bytes += bytes - call.state.claimed;
   call.state.claimed = bytes;
+  trim_heap_after_load(total);
   return call.number(static_cast<double>(total - bytes));
 }
 

@@ -141,10 +141,8 @@ class Pool {
       // several ticks more. A thread that wakes is put on an idle core, if there is one.
       const int core = current_core();
       if (core >= 0 && core == share->owner_core_ && Clock::now() > last_nap + kBetweenNaps) {
-        lock.unlock();
-        std::this_thread::sleep_for(kNap);
+        offered_.wait_for(lock, kNap);
         last_nap = Clock::now();
-        lock.lock();
         continue;
       }
       idle_--, share->running_++;

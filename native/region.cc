@@ -3,6 +3,10 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include <algorithm>
 #include <atomic>
 #include <cerrno>
@@ -80,6 +84,15 @@ uint64_t Region::read_tail() const {
 // A cut inside the last page raises no signal; it only zeroes the rest of that page. git's files
 // end in a checksum, so their last bytes show either kind of cut.
 bool Region::intact() const { return !guard_ || (read_tail() == tail_ && !guard_->faulted()); }
+
+void trim_heap_after_load([[maybe_unused]] size_t claimed) {
+#ifdef __GLIBC__
+  constexpr size_t kLoaded = 192 << 20, kIdle = 1 << 20;
+  static std::atomic<bool> was_loaded{false};
+  if (claimed >= kLoaded) was_loaded = true;
+  else if (claimed <= kIdle && was_loaded.exchange(false)) malloc_trim(0);
+#endif
+}
 
 void Region::evict(size_t offset, size_t length) const {
   if (!is_file()) return;

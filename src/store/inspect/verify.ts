@@ -1,4 +1,5 @@
 // Checks everything in a store that can be checked, and goes on past each fault.
+import { sep } from 'node:path';
 import { isAbsent, orNothing, type PacklensError } from '../../errors';
 import { TypeCode } from '../../object-type';
 import { TableFile } from '../../pack-index/table-file';
@@ -83,7 +84,7 @@ class Verifier {
           const index = new MultiPackIndex(file);
           checkOrder(file, index.ids);
           // A pack that is gone makes the file stale, which is no damage. One that is damaged has its own report.
-          const packs = index.packNames.map((name) => byStem.get(`${folder.path}/${name}`));
+          const packs = index.packNames.map((name) => byStem.get(`${folder.path}${sep}${name}`));
           const indexes = packs.map((pack) =>
             orNothing(() => (pack?.index.file.assertChecksum(), pack?.index)),
           );

@@ -1,6 +1,6 @@
 // objects/info/alternates: more object directories, one a line, each possibly relative or C-quoted.
 import { readFileSync, realpathSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join } from 'node:path';
+import { basename, dirname, isAbsolute, join, sep } from 'node:path';
 import { unquoteC } from '../../c-quote';
 import { ioError, isAbsent, orNothing, type PacklensError } from '../../errors';
 import { statIfPresent } from '../../file-identity';
@@ -24,7 +24,7 @@ export function parseAlternates(text: string, separator: string): string[] {
 }
 
 function alternatesFile(objectsDir: string): string {
-  return `${objectsDir}/info/alternates`;
+  return `${objectsDir}${sep}info${sep}alternates`;
 }
 
 function readAlternates(objectsDir: string): string[] {

@@ -1,5 +1,6 @@
 // An objects directory does not say which hash it uses, but its files show it.
 import { closeSync, readSync } from 'node:fs';
+import { sep } from 'node:path';
 import { openRegularFile } from '../../backend/backend';
 import { isPassing, orNothing, type PacklensError } from '../../errors';
 import { idLength, type HashAlgorithm } from '../../object-id';
@@ -28,11 +29,12 @@ function* evidence(
   onFailure: (error: PacklensError) => void,
 ): Generator<HashAlgorithm | undefined> {
   const list = (path: string): string[] => orNothing(() => listFolder(path), onFailure) ?? [];
-  for (const name of list(`${objectsDir}/pack`)) {
-    if (name.endsWith('.idx')) yield orNothing(() => hashOfIndex(`${objectsDir}/pack/${name}`), onFailure);
+  for (const name of list(`${objectsDir}${sep}pack`)) {
+    if (name.endsWith('.idx'))
+      yield orNothing(() => hashOfIndex(`${objectsDir}${sep}pack${sep}${name}`), onFailure);
   }
   for (const folder of list(objectsDir).filter((name) => name.length === 2)) {
-    for (const name of list(`${objectsDir}/${folder}`)) {
+    for (const name of list(`${objectsDir}${sep}${folder}`)) {
       yield ALGORITHMS.find((algorithm) => name.length + 2 === idLength(algorithm) * 2);
     }
   }

@@ -1,5 +1,6 @@
 // Loose objects: objects/<2 hex digits>/<the rest>, each one zlib stream of a header and the bytes.
 import { readdirSync } from 'node:fs';
+import { sep } from 'node:path';
 import { allocateBuffer, type Region } from '../../backend/backend';
 import { CALLER, Op, OpList } from '../../backend/ops';
 import { fileError, ioError, isAbsent, orNothing, type PacklensError } from '../../errors';
@@ -34,7 +35,7 @@ export function listFolder(path: string): string[] {
 /** The ids of the loose objects in `objectsDir` that start with `prefix`, which is 2 or more digits. */
 export function looseIdsWithPrefix(objectsDir: string, idLength: number, prefix: string): string[] {
   const folder = prefix.slice(0, 2);
-  return listFolder(`${objectsDir}/${folder}`)
+  return listFolder(`${objectsDir}${sep}${folder}`)
     .map((name) => folder + name)
     .filter((id) => id.length === idLength * 2 && id.startsWith(prefix) && /^[0-9a-f]+$/.test(id));
 }
@@ -55,7 +56,7 @@ export function* looseIds(
 }
 
 export function loosePath(objectsDir: string, id: string): string {
-  return `${objectsDir}/${id.slice(0, 2)}/${id.slice(2)}`;
+  return `${objectsDir}${sep}${id.slice(0, 2)}${sep}${id.slice(2)}`;
 }
 
 export class LooseObject implements WholeCopy {

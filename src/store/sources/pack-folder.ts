@@ -1,5 +1,6 @@
 // One objects/pack folder: its packs and multi-pack-indexes, kept in step with the disk.
 import type { Stats } from 'node:fs';
+import { sep } from 'node:path';
 import { orNothing, PacklensError } from '../../errors';
 import { isSameFile, statIfPresent } from '../../file-identity';
 import { TableFile } from '../../pack-index/table-file';
@@ -19,7 +20,7 @@ export interface Layer {
 
 /** The multi-pack-index files that git would use, given the names in `packDir`. */
 export function multiPackIndexPaths(packDir: string, names: ReadonlySet<string>): string[] {
-  if (names.has(SINGLE_FILE)) return [`${packDir}/${SINGLE_FILE}`];
+  if (names.has(SINGLE_FILE)) return [`${packDir}${sep}${SINGLE_FILE}`];
   return names.has(`${SINGLE_FILE}.d`) ? chainPaths(packDir) : [];
 }
 
@@ -40,7 +41,7 @@ export class PackFolder {
     private readonly settings: Settings,
     readonly objectsDir: string,
   ) {
-    this.path = `${objectsDir}/pack`;
+    this.path = `${objectsDir}${sep}pack`;
     this.stamp = new FileStamp(this.path);
   }
 
@@ -86,7 +87,7 @@ export class PackFolder {
       let entry = this.known.get(name);
       // A repack that gives the same pack still replaces its files.
       if (!entry?.pack.isCurrent()) {
-        const stem = `${this.path}/${name}`;
+        const stem = `${this.path}${sep}${name}`;
         // A pack that cannot be examined is listed all the same, so that reads from it say why they fail.
         const stats = orNothing(() => statIfPresent(`${stem}.pack`));
         if (stats && !stats.isFile()) continue;

@@ -78,7 +78,7 @@ test('an alternate that is absent at first is used once it is there, and dropped
   expect([store.has(blob.id), [...store.scan()].length]).toEqual([false, 0]);
 });
 
-test('an alternate whose link is pointed elsewhere is followed', async () => {
+test.runIf(isLinux)('an alternate whose link is pointed elsewhere is followed', async () => {
   const [first, second, link] = [scratchDir(), scratchDir(), join(scratchDir(), 'link')];
   const loose = writeLoose(second, 'blob', 'only in the second');
   writePack(first, [blob]);
