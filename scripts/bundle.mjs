@@ -47,6 +47,12 @@ function write(name, content, mode) {
 function writeParts(entryFile, folder, table) {
   const options = { entryFile, folder, parts: table, readable: values.readable };
   const { entry, parts, exports } = split(bundle(`src/${entryFile}`), options);
+  // It finds the addon from where it lies.
+  if (!parts.has('addon-folders')) {
+    throw new Error(
+      `a call at the top level of a module in ${entryFile} can reach addonFolders: make it on first use`,
+    );
+  }
   for (const [name, code] of parts) write(`dist/${folder}/${name}.js`, code);
   for (const file of readdirSync(join(root, 'dist', folder))) {
     if (file.endsWith('.js') && !parts.has(file.slice(0, -3))) rmSync(join(root, 'dist', folder, file));

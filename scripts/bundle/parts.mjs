@@ -1,27 +1,18 @@
 // Which code goes into which file. Each part lists beginnings of paths under src/, or single declarations
 // as `file.ts#name`; the longest match wins. What no line names goes with the first part that uses it.
-// Any table gives a working build: it decides only how much a call has to compile before it runs.
+// The table decides only how much a call has to compile before it runs, so a line that is out of date
+// breaks nothing.
 import { ENTRY } from './place.mjs';
 
-/** What opening a repository and resolving a ref need from folders that otherwise load later. */
-const OPENING = [
-  'store/sources/alternates.ts#parseAlternates',
+const within = (file, ...names) => names.map((name) => `${file}.ts#${name}`);
+
+/** What resolving a ref needs from folders that otherwise load later. */
+const RESOLVING = [
   'revision/ref/rules',
-  'revision/path/path-syntax.ts#pathColon',
-  'revision/path/path-syntax.ts#indexOutsideBraces',
+  ...within('revision/path/path-syntax', 'pathColon', 'indexOutsideBraces'),
 ];
 
-/** Reading one object. */
-const STORE = [
-  'store/read/',
-  'store/cache/',
-  'store/sources/',
-  'pack/',
-  'pack-index/',
-  'backend/',
-  'object-id',
-];
-
+/** From the most used to the least. */
 const LATER = {
   'addon-folders': ['backend/native/addon-folders'],
   objects: ['objects/', 'trees/', 'repository/tree-calls', 'repository/path-arguments', 'revision/peel'],
@@ -32,11 +23,23 @@ const LATER = {
     'revision/parents',
     'revision/notes',
     'git-dir/refs/reflog',
+    ...within('revision/operators', 'applyBraces'),
   ],
-  calls: ['repository/ref-calls', 'repository/config-calls', 'likely-option'],
-  conditions: ['git-dir/config/conditions', 'git-dir/config/wildmatch'],
+  calls: [
+    'repository/ref-calls',
+    'repository/config-calls',
+    'likely-option',
+    ...within('repository/opening', 'openAroundDeleted'),
+  ],
+  includes: ['git-dir/config/includes', 'git-dir/config/conditions', 'git-dir/config/wildmatch'],
   bulk: ['store/bulk/', 'store/deliver/', 'pack/delta-forest'],
-  history: ['history/', 'trees/renames/', 'repository/history-options', 'store/bulk/history/'],
+  history: [
+    'history/',
+    'trees/renames/',
+    'store/bulk/history/',
+    'repository/history-options',
+    ...within('repository/revision-arguments', 'tipsOf'),
+  ],
   portable: ['backend/portable/'],
   reftable: ['git-dir/refs/reftable/'],
   staging: ['git-dir/staging/'],
@@ -47,17 +50,27 @@ const LATER = {
 
 export const LIBRARY_PARTS = {
   [ENTRY]: [
-    ...OPENING,
-    'repository/path-arguments.ts#textOfPath',
-    'object-id.ts#idLength',
-    'object-id.ts#isHex',
+    ...RESOLVING,
+    ...within('repository/path-arguments', 'textOfPath'),
+    ...within('object-id', 'idLength', 'isHex'),
+    ...within('store/sources/alternates', 'parseAlternates'),
   ],
-  store: STORE,
+  store: [
+    'store/read/',
+    'store/cache/',
+    'store/sources/',
+    'store/public-store',
+    'pack/',
+    'pack-index/',
+    'backend/',
+    'object-id',
+  ],
   ...LATER,
 };
 
+// Nearly every command reads an object, so its entry holds the store.
 export const COMMAND_PARTS = {
-  [ENTRY]: [...OPENING, 'revision/short-id/disambiguate'],
+  [ENTRY]: [...RESOLVING, 'revision/short-id/disambiguate'],
   batch: ['cli/cat-file/batch/', 'cli/cat-file/filter'],
   ...LATER,
   inspect: ['cli/inspect/', 'store/inspect/'],

@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { printable } from '../../src/cli/diagnostics';
@@ -11,8 +11,11 @@ const outside = scratchDir();
 
 beforeAll(() => {
   dir = initRepository();
-  writeFileSync(Buffer.from(join(dir, 'latin\xe9'), 'latin1'), 'not UTF-8\n');
   commitFiles(dir, { 'sub/file': 'content\n', café: '' });
+  // Through the index, since not every file system takes such a name.
+  const blob = git(dir, ['hash-object', '-w', '--stdin'], { input: 'not UTF-8\n' });
+  git(dir, ['update-index', '--index-info'], { input: Buffer.from(`100644 ${blob}\tlatin\xe9\n`, 'latin1') });
+  git(dir, ['commit', '-q', '-m', 'latin']);
 });
 
 test('the global options find the repository as in git', () => {
