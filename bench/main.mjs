@@ -6,7 +6,7 @@ import { build, stop } from 'esbuild';
 const { outputFiles } = await build({
   absWorkingDir: import.meta.dirname,
   entryPoints: { bench: 'command.ts', 'bench-worker': 'worker/main.ts', 'bench-floor': 'worker/floor.ts' },
-  // One level below the root, as dist/ is, so that the floor finds the addon.
+  // Inside the checkout, so that the bundles find its packages.
   outdir: '../build',
   outExtension: { '.js': '.cjs' },
   bundle: true,

@@ -1,5 +1,6 @@
 #include "op-list.h"
 
+#include "batch/batch.h"
 #include "history/request.h"
 
 namespace packlens {
@@ -35,7 +36,7 @@ void OpList::load(const double* fields, size_t count, const RegionTable& regions
   for (Step& step : steps_) {
     size_t op, source, target;
     Space from, to;
-    const bool known = to_size(fields[kOp], static_cast<size_t>(Op::kDiffTrees), op);
+    const bool known = to_size(fields[kOp], static_cast<size_t>(Op::kFormatHeaders), op);
     if (known && locate(fields + kSource, regions, caller, source, from) &&
         locate(fields + kTarget, regions, caller, target, to) && !(target && regions[target]->is_file())) {
       hold(source);
@@ -55,6 +56,9 @@ void OpList::load(const double* fields, size_t count, const RegionTable& regions
 Result OpList::perform(const Step& step, Workspace& workspace) {
   if (step.op == Op::kReadCommits) return read_commits(step.source, step.target, workspace);
   if (step.op == Op::kDiffTrees) return diff_trees(step.source, step.target, workspace);
+  if (step.op == Op::kSplitIds) return split_ids(step.source, step.target, workspace);
+  if (step.op == Op::kFindInfo) return find_info(step.source, step.target, workspace);
+  if (step.op == Op::kFormatHeaders) return format_headers(step.source, step.target, workspace);
   return packlens::perform(step.op, step.source, step.target, workspace);
 }
 

@@ -5,7 +5,14 @@ import type { Digests, Sample } from '../result';
 import type { Tasks } from '../worker/main';
 import type { Job } from '../worker/task';
 import type { Shape } from './digest';
-import { type Command, openPipe, type ProcessOptions, timeProcess, timeThroughPipe } from './process';
+import {
+  type Command,
+  openPipe,
+  outputOf,
+  type ProcessOptions,
+  timeProcess,
+  timeThroughPipe,
+} from './process';
 import { scratchPath } from './scratch';
 
 /** This code runs from build/. */
@@ -15,6 +22,13 @@ const WORKER = join(__dirname, 'bench-worker.cjs');
 
 const cliOf = (build: string): string => join(build, 'dist/cli.js');
 export const PACKLENS: Command = [process.execPath, cliOf(CHECKOUT)];
+
+/** The variables with which the floor, which is a bundle of its own, gets the backend that the command has. */
+export function floorEnv(): NodeJS.ProcessEnv {
+  const version = outputOf([...PACKLENS, '--version'], { encoding: 'utf8' });
+  if (!version.includes('backend: native')) return { PACKLENS_BACKEND: 'portable' };
+  return { PACKLENS_BACKEND: 'native', PACKLENS_ADDON: /\(loaded (.*)\)/.exec(version)?.[1] };
+}
 
 /** `build` is the checkout whose packlens is to run. */
 export interface Contender {
@@ -123,7 +137,7 @@ export type Task = {
   [Name in keyof Tasks]: { task: Name } & Omit<Parameters<Tasks[Name]>[0], keyof Job>;
 }[keyof Tasks];
 
-export interface TaskOptions extends Pick<ProcessOptions, 'limitSeconds'> {
+export interface TaskOptions extends Pick<ProcessOptions, 'env' | 'limitSeconds'> {
   /** Whether the task runs something other than packlens. */
   isRival?: boolean;
   isOptional?: boolean;
@@ -132,11 +146,11 @@ export interface TaskOptions extends Pick<ProcessOptions, 'limitSeconds'> {
 
 /** A task that times itself, in a new process for each sample. */
 export function inProcess(name: string, task: Task, options: TaskOptions = {}): Contender {
-  const { isRival, isOptional, isProved = true, limitSeconds } = options;
+  const { isRival, isOptional, isProved = true, env, limitSeconds } = options;
   function work<T>(build: string, proving: boolean): Promise<[T, Sample]> {
     const command = 'command' in task && task.command ? inBuild(task.command, build) : undefined;
     const job = JSON.stringify({ ...task, command, build, proving });
-    return answerOf<T>([process.execPath, WORKER, job], { limitSeconds });
+    return answerOf<T>([process.execPath, WORKER, job], { env, limitSeconds });
   }
   async function run(build: string): Promise<Sample> {
     const [own, whole] = await work<Sample>(build, false);

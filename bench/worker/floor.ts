@@ -1,6 +1,7 @@
 // The limits that the benchmark holds packlens against, made of its own parts: inflating alone, and the
 // pipe alone.
 import { Op, OpList } from '../../src/backend/ops';
+import { selectBackend } from '../../src/backend/select';
 import { stdout } from '../../src/cli/output';
 import { Loop } from '../../src/store/bulk/loop';
 import { forestOf } from '../../src/store/bulk/scan/scan';
@@ -11,6 +12,7 @@ const LIST_BYTES = 1 << 20;
 /** Writes `count` bytes to standard output as the command does, without having to make them. */
 export function writeBytes(count: number): void {
   const bytes = Buffer.alloc(LIST_BYTES, 'x');
+  stdout.widenPipe = (fd, size) => selectBackend().widenPipe?.(fd, size);
   for (let left = count; left > 0; left -= bytes.length) stdout.bytes(bytes, 0, Math.min(left, bytes.length));
   stdout.flush();
 }

@@ -5,6 +5,7 @@ import {
   digestOfCommand,
   extra,
   FLOOR,
+  floorEnv,
   throughPipe,
   untimed,
   wholeProcess,
@@ -94,9 +95,13 @@ async function planBatch(batch: Batch, subject: Subject): Promise<Plan> {
     checks.push(portableSpeedup('git', portableTarget, { againstGit, headline }));
   }
   if (batch.showsPipe) {
+    const env = floorEnv();
     // git's digest was taken before any run, so this only looks it up.
     const bytes = async (): Promise<number> => (await digestOfCommand(git, { input, shape })).bytes;
-    contenders.push({ name: 'the pipe alone', run: async () => timeThroughPipe(writerOf(await bytes())) });
+    contenders.push({
+      name: 'the pipe alone',
+      run: async () => timeThroughPipe(writerOf(await bytes()), { env }),
+    });
     checks.push(
       ratio("packlens's time over the pipe's", ['packlens', 'the pipe alone'], 'seconds'),
       speedup('the pipe alone', 'git'),

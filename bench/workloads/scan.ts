@@ -1,6 +1,6 @@
 // The library's scan: threads, memory, shards, the distance from the floor, and growth.
 import { type Check, MIB, peakMemory, ratio, speedup } from '../harness/checks';
-import { type Contender, FLOOR, inGroup, inProcess, wholeProcess } from '../harness/contenders';
+import { type Contender, FLOOR, floorEnv, inGroup, inProcess, wholeProcess } from '../harness/contenders';
 import type { Sample } from '../result';
 import { generateRepository } from '../subject/history';
 import { generateLargeDeltas } from '../subject/large-deltas';
@@ -24,7 +24,7 @@ function planScan(subject: Subject): Plan {
     inProcess(
       name,
       { task: 'floor', ...subject.place, bundle: FLOOR, threads },
-      { isRival: true, isProved: false },
+      { isRival: true, isProved: false, env: floorEnv() },
     );
   return {
     amount: counted(subject.ids().length, 'objects'),

@@ -33,7 +33,10 @@ enum class Op {
   kFrame,
   kHash,
   kReadCommits,
-  kDiffTrees
+  kDiffTrees,
+  kSplitIds,
+  kFindInfo,
+  kFormatHeaders
 };
 
 inline bool uses_links(Op op) { return op == Op::kApply || op >= Op::kGather; }

@@ -34,6 +34,10 @@ export const enum Op {
   /** This and the next are in the addon alone. src/store/bulk/history/ describes them. */
   ReadCommits,
   DiffTrees,
+  /** So are these three. native/batch/batch.h names the files that describe them. */
+  SplitIds,
+  FindInfo,
+  FormatHeaders,
 }
 
 /** Whether `op` takes the ranges that were linked, and so ends a *group* of operations. */

@@ -3,6 +3,11 @@ import { writeAll } from './descriptors';
 const BUFFER_BYTES = 256 * 1024;
 /** Below this, copying bytes costs less than a system call of their own. */
 const DIRECT_WRITE_BYTES = 32 * 1024;
+/**
+ * A pipe holds 64 KiB, after each of which the writer and the reader wait for one another. It is widened only
+ * once this much has gone through it, so that a reader that stops early still ends the command as it would git.
+ */
+const PIPE_BYTES = 1024 * 1024;
 const NOTHING = Buffer.alloc(0);
 
 /** Gathers small pieces into large writes, and writes large pieces from where they lie. */
@@ -10,10 +15,13 @@ class Output {
   /** After `reserve`, the caller writes into `buffer` at `length`, and advances `length`. */
   buffer: Buffer = NOTHING;
   length = 0;
+  /** Node cannot do this itself, so a command that may print much supplies it. */
+  widenPipe: ((fd: number, bytes: number) => void) | undefined = undefined;
   /** A range of someone else's bytes, which follows the buffer's in the output. */
   private lent: Buffer = NOTHING;
   private lentStart = NaN;
   private lentEnd = NaN;
+  private written = 0;
 
   constructor(private readonly fd: number) {}
 
@@ -63,7 +71,7 @@ class Output {
       this.length += lent.copy(this.buffer, this.length, lentStart, lentEnd);
     } else {
       this.drain();
-      writeAll(this.fd, lent, lentStart, lentEnd);
+      this.write(lent, lentStart, lentEnd);
     }
   }
 
@@ -75,7 +83,14 @@ class Output {
   private drain(): void {
     const { length } = this;
     this.length = 0; // first, so that nothing is written twice after a failure
-    writeAll(this.fd, this.buffer, 0, length);
+    this.write(this.buffer, 0, length);
+  }
+
+  private write(bytes: Buffer, start: number, end: number): void {
+    writeAll(this.fd, bytes, start, end);
+    const before = this.written;
+    this.written += end - start;
+    if (before < PIPE_BYTES && this.written >= PIPE_BYTES) this.widenPipe?.(this.fd, PIPE_BYTES);
   }
 }
 

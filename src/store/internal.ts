@@ -20,6 +20,21 @@ export interface StorageInfo {
   deltaBase: string | undefined;
 }
 
+/** The most items in a batch of `info` or `infoOfAll`. */
+export const INFO_BATCH_ITEMS = 1024;
+
+/** Sizes take inflating, and storage takes memory. */
+export interface WantedInfo {
+  sizes: boolean;
+  storage: boolean;
+}
+
+/** The `StorageInfo` of a batch's items. A base is a raw id, of zeros if there is none. */
+export interface StorageColumns {
+  diskSizes: Float64Array;
+  bases: Buffer;
+}
+
 /**
  * Results of a bulk read as flat arrays, valid until the next step of the iterator. An item of type
  * `None` was not delivered (it is missing, loose, very large or damaged): ask for it singly.
@@ -30,6 +45,7 @@ export interface InfoBatch {
   ids: Buffer;
   types: Uint8Array;
   sizes: Float64Array;
+  storage?: StorageColumns;
 }
 
 export interface ObjectBatch extends InfoBatch {
@@ -78,7 +94,7 @@ export interface InternalStore extends ObjectStore {
    */
   listIds(order: 'id' | 'pack'): Iterable<Buffer>;
   /** Type and size of all of `listIds(order)`; faster than asking for those ids. */
-  infoOfAll(order: 'id' | 'pack'): Iterable<InfoBatch>;
+  infoOfAll(order: 'id' | 'pack', wanted?: WantedInfo): Iterable<InfoBatch>;
   /** `scan`, a batch at a time. */
   scanBatches(options?: ScanOptions, frame?: Frame): Iterable<ObjectBatch>;
   /** `expected` is the likely number of ids in all, which sizes its base window. */

@@ -6,14 +6,14 @@ import { PacklensError } from '../errors';
 import type { HashAlgorithm, ObjectId } from '../object-id';
 import { typeName } from '../object-type';
 import { LastingReader } from './bulk/list/batch-reader';
-import { infoOfAll } from './bulk/list/infos';
+import { infoOfAll } from './bulk/list/info/of-all';
 import { listIds } from './bulk/listing';
 import { readManyObjects, scanObjects } from './deliver/bulk-reads';
 import { readAsync } from './deliver/read-later';
 import { batchesOf, type Loop, type StoreParts } from './bulk/loop';
 import { checkSelection, scan } from './bulk/scan/scan';
 import { currentPackSet } from './bulk/scan/shards';
-import type { BatchReader, InfoBatch, InternalStore, ObjectBatch, StorageInfo } from './internal';
+import type { BatchReader, InfoBatch, InternalStore, ObjectBatch, StorageInfo, WantedInfo } from './internal';
 import type { RawObject } from './object-header';
 import { ObjectReader } from './read/object-reader';
 import { countPacked, idsWithPrefix } from './sources/prefix';
@@ -132,8 +132,8 @@ export class Store implements InternalStore, StoreParts {
     return new LastingReader(this, this.reader, expected);
   }
 
-  infoOfAll(order: 'id' | 'pack'): Iterable<InfoBatch> {
-    return batchesOf(this, undefined, (loop) => infoOfAll(loop, this.reader, order));
+  infoOfAll(order: 'id' | 'pack', wanted?: WantedInfo): Iterable<InfoBatch> {
+    return batchesOf(this, undefined, (loop) => infoOfAll(loop, this.reader, order, wanted));
   }
 
   listIds(order: 'id' | 'pack'): Iterable<Buffer> {

@@ -6,7 +6,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeAll, expect, test } from 'vitest';
 import { asText, CLI, shell } from '../support/cli';
 import { commitFiles, git, gitBytes, gitEnv, initRepository, run, scratchDir } from '../support/git';
+import { isLinux, isNative } from '../support/node';
 import { randomBytes } from '../support/random';
+
+/** Shell text that waits up to a minute for the file `status`, and prints it. */
+const AWAIT_STATUS = 'for i in $(seq 600); do test -s status || sleep 0.1; done; cat status';
 
 let dir;
 
@@ -90,4 +94,16 @@ test('an endless line is refused, after the lines before it are answered', () =>
 test('what goes to stderr keeps its place among the answers', () => {
   const script = 'printf "info HEAD:small\\nbad\\n" | packlens cat-file --batch-command="%(objectsize)" 2>&1';
   expect(asText(shell(dir, script)).stdout).toBe("6\nfatal: unknown command: 'bad'\n");
+});
+
+test.runIf(isLinux && isNative)('a pipe is widened, but not for a reader that stops early', () => {
+  const blobs = (count) => `yes HEAD:large | head -n ${count} | packlens cat-file --batch`;
+  const early = shell(dir, `{ ${blobs(1)}; echo $? >&2; } | head -c 1`);
+  expect(String(early.stderr)).toBe('141\n');
+  // The last half million bytes are never read, and fit only in a wider pipe.
+  const late = shell(
+    dir,
+    `{ ${blobs(3)}; echo $? >status; } | { head -c 2500000 >/dev/null; ${AWAIT_STATUS}; }`,
+  );
+  expect(String(late.stdout)).toBe('0\n');
 });

@@ -8,7 +8,7 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 out=build/sanitized
 mkdir -p $out
-core=(native/{op-list,pool,region,sigbus}.cc native/history/*.cc native/kernels/{,*/}*.cc)
+core=(native/{op-list,pool,region,sigbus}.cc native/{batch,history}/*.cc native/kernels/{,*/}*.cc)
 # With a bare host, our own inflater and checksums run, as on Bun and Deno. `npm test` runs Node's.
 flags=(-std=c++17 -O1 -g1 -Wall -Wextra -Werror -pthread -DPACKLENS_BARE_HOST -fno-sanitize-recover=all)
 libraries=(-lz -lcrypto)
@@ -57,4 +57,4 @@ echo 'The core is clean under AddressSanitizer, UBSan and ThreadSanitizer.'
 
 PACKLENS_ADDON=$PWD/$out/packlens.node ASAN_OPTIONS=detect_leaks=0 \
   steady env LD_PRELOAD="$("$cxx" -print-file-name=libasan.so) $("$cxx" -print-file-name=libstdc++.so)" \
-  npx vitest run --project native test/backend/{ops,walk} test/store/{bulk,cache,open-pack}
+  npx vitest run --project native test/backend/{ops,walk} test/store/{bulk,cache,open-pack} test/cli/cat-file/twins

@@ -140,8 +140,9 @@ export const WAYS_TO_READ = {
     const data = Buffer.concat(await collect(store.stream(id)));
     return { type: store.info(id).type, size: data.length, data };
   },
-  // A list long enough for the bulk path.
-  readMany: (store, id) => [...store.readMany(Array(40).fill(id))][39],
+  // Lists long enough for the bulk path.
+  readMany: (store, id) => [...store.readMany(Array(512).fill(id))][511],
+  'readMany, async and long': async (store, id) => (await collect(store.readMany(Array(512).fill(id))))[511],
   'readMany, async': async (store, id) => (await collect(store.readMany([id])))[0],
   scan: (store, id) => only([...store.scan()], id),
   'scan, async': async (store, id) => only(await collect(store.scan()), id),

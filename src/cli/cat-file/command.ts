@@ -1,6 +1,8 @@
+import { selectBackend } from '../../backend/select';
 import { hasPromisorRemote } from '../../git-dir/config/promisor';
 import type { RepositoryContext } from '../../git-dir/context';
 import { report } from '../diagnostics';
+import { stdout } from '../output';
 import { answerAllObjects } from './batch/all-objects';
 import { Batch } from './batch/serve';
 import { inGitsWords } from './damage';
@@ -14,6 +16,7 @@ export function catFile(args: readonly string[], open: () => RepositoryContext):
   if (args.length === 1 && ['-h', '--help', '--help-all'].includes(args[0])) parseSettings(args);
   const context = open();
   const settings = parseSettings(args);
+  stdout.widenPipe = (fd, bytes) => selectBackend().widenPipe?.(fd, bytes);
   if (settings.kind === 'single') return answerSingle(context, settings);
   inGitsWords(() => answerBatch(context, settings));
   return 0;

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { TypeCode, typeName, type ObjectType } from '../../object-type';
 import { DeltaForest } from '../../pack/delta-forest';
 import type { Pack } from '../../pack/pack';
-import { measureForest } from '../bulk/list/infos';
+import { measureForest } from '../bulk/list/info/of-all';
 import { Loop, type StoreParts } from '../bulk/loop';
 import { packsByName } from '../bulk/snapshot';
 import { Detours } from '../read/careful-reader';

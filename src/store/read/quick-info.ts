@@ -9,13 +9,17 @@ import type { Settings } from '../settings';
 
 const CACHE_BITS = 16;
 
+/**
+ * The types of deltas, which otherwise take a walk down the whole chain, as `key * 8 + type`; and their depths,
+ * so that a chain is too long whatever was asked before. Keys are unique in the process, so all stores share it.
+ */
+let cache: { types: Float64Array; depths: Uint32Array } | undefined;
+
 export class QuickInfo {
-  /** After `plan`: the object's size, or the complement of the operation that will give it. */
+  /** Until the next `plan`: the object's size, or the complement of the operation that will give it. */
   size = 0;
 
   private readonly entry = new EntryHeader();
-  /** The types of deltas, which otherwise take a walk down the whole chain: `key * 8 + type`. */
-  private types: Float64Array | undefined;
   private readonly path: number[] = [];
 
   constructor(private readonly settings: Settings) {}
@@ -40,24 +44,33 @@ export class QuickInfo {
   private typeOfDelta(pack: Pack, offset: number): TypeCode {
     const { entry, path } = this;
     const { key, count } = pack.data;
-    const types = (this.types ??= new Float64Array(1 << CACHE_BITS));
+    const { types, depths } = (cache ??= {
+      types: new Float64Array(1 << CACHE_BITS),
+      depths: new Uint32Array(1 << CACHE_BITS),
+    });
     const maxDepth = Math.min(this.settings.maxDeltaDepth, count);
     let type = TypeCode.None;
+    let length = 0;
     let depth = 0;
     while (type === TypeCode.None) {
-      if (entry.baseOffset < 0 || depth >= maxDepth) return TypeCode.None;
-      path[depth++] = key + offset;
+      if (entry.baseOffset < 0 || length >= maxDepth) return TypeCode.None;
+      path[length++] = key + offset;
       offset = entry.baseOffset;
       const cached = types[slotOf(key + offset)] - (key + offset) * 8;
       if (cached > 0 && cached < 8) {
         type = cached;
+        depth = depths[slotOf(key + offset)];
       } else {
         pack.readEntry(offset, entry);
         if (!isDelta(entry.type)) type = entry.type;
       }
     }
-    while (depth-- > 0) types[slotOf(path[depth])] = path[depth] * 8 + type;
-    return type;
+    while (length-- > 0) {
+      const slot = slotOf(path[length]);
+      types[slot] = path[length] * 8 + type;
+      depths[slot] = ++depth;
+    }
+    return depth <= maxDepth ? type : TypeCode.None;
   }
 }
 

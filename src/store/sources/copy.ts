@@ -55,9 +55,12 @@ const EMPTY_TREE_IDS = [
   '6ef19b41225c5369f1c104d45d8d85efa9b057b53b14b4b9b939dd74decc5321',
 ].map((id) => Buffer.from(id, 'hex'));
 
+export function emptyTreeId(idLength: number): Buffer {
+  return EMPTY_TREE_IDS[idLength === 20 ? 0 : 1];
+}
+
 /** git knows the empty tree in every repository, whether or not it is stored. */
 export function emptyTree(id: Buffer): HeldObject | undefined {
-  const known = EMPTY_TREE_IDS[id.length === 20 ? 0 : 1];
-  if (compareIds(id, 0, known, 0, id.length) !== 0) return undefined;
+  if (compareIds(id, 0, emptyTreeId(id.length), 0, id.length) !== 0) return undefined;
   return new HeldObject('the empty tree', { type: TypeCode.Tree, data: Buffer.alloc(0) });
 }

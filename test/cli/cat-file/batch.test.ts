@@ -2,6 +2,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { expectSameAsGit, packlens } from '../../support/cli';
 import { commitFiles, git, gitBytes, initRepository } from '../../support/git';
+import { packedRepository, untidyRepository } from '../../support/history';
 import { randomBytes, seededRandom, shuffled } from '../../support/random';
 
 const STORAGE = '%(objectname) %(objectsize:disk) %(deltabase)';
@@ -85,6 +86,19 @@ describe('SHA-1', () => {
     );
   });
 
+  test.each([
+    '--batch-check=%(objecttype) %(objectname) %(objectsize) %(rest)',
+    '--batch-check=%(rest)|%(rest)',
+    '--batch-check',
+    '--batch=%(rest)',
+  ])('%s answers the lines of rev-list --objects, and odd ones among them', (mode) => {
+    const listed = git(dir, ['rev-list', '--objects', '--all']).split('\n');
+    cat([mode], lines(listed));
+    const endings = ['', ' ', '\t \ta  b ', ' a\r', '\r', ' a\rb', ' a\0b', ' \xe9'];
+    const odd = [...endings.map((ending) => ids[2] + ending), `${'0'.repeat(40)} absent`];
+    cat([mode], `${lines(odd.flatMap((line) => [...listed.slice(0, 40), line]))}${ids[3]} no newline`);
+  });
+
   test.each(['--buffer', '--no-buffer'])('--batch-command %s mixes info and contents', (flag) => {
     const random = seededRandom(2);
     cat(['--batch-command', flag], lines(names.map((name) => `${random(2) ? 'info' : 'contents'} ${name}`)));
@@ -153,6 +167,24 @@ test('an object that is too large to hold is streamed, loose or packed', () => {
   expectSameAsGit(dir, [...limit, 'blob', 'HEAD:large']);
   git(dir, ['repack', '-adq']);
   expectSameAsGit(dir, [...limit, '--batch'], { input: `HEAD:large\n${'HEAD:small\n'.repeat(50)}` });
+});
+
+test("storage is git's for ref-deltas, the empty tree and loose objects, with sizes and without", () => {
+  dir = packedRepository({ config: ['repack.useDeltaBaseOffset=false'], commits: 20 });
+  const emptyTree = git(dir, ['hash-object', '-w', '-t', 'tree', '--stdin'], { input: '' });
+  git(dir, ['pack-objects', '-q', '.git/objects/pack/pack'], { input: `${emptyTree}\n` });
+  git(dir, ['hash-object', '-w', '--stdin'], { input: 'loose' });
+  for (const format of [STORAGE, `%(objecttype) %(objectsize) ${STORAGE}`]) {
+    expect(cat(['--batch-all-objects', `--batch-check=${format}`]).stdout).toMatch(/ [1-9a-f]\w{39}\n/);
+  }
+});
+
+test('where packs overlap, the storage of all objects is that of the same ids asked in turn', () => {
+  dir = untidyRepository();
+  const all = String(packlens(dir, ['cat-file', '--batch-all-objects', `--batch-check=${STORAGE}`]).stdout);
+  const input = all.replace(/ .*/g, '');
+  expect(all).toBe(String(packlens(dir, ['cat-file', `--batch-check=${STORAGE}`], { input }).stdout));
+  expect(input).toBe(`${git(dir, ['cat-file', '--batch-all-objects', '--batch-check=%(objectname)'])}\n`);
 });
 
 test('a repository with no objects has an empty list', () => {

@@ -1,9 +1,11 @@
 // `--batch-all-objects`. It reads no input, and as in git it ignores replace refs.
+import { selectBackend } from '../../../backend/select';
 import { copyId } from '../../../object-id';
 import { OBJECT_TYPES, type ObjectType, typeCode, TypeCode } from '../../../object-type';
-import type { InfoBatch, InternalStore, ObjectBatch } from '../../../store/internal';
+import type { InternalStore, ObjectBatch } from '../../../store/internal';
 import { stdout } from '../../output';
 import { excludes, type Filter } from '../filter';
+import { BulkHeaders } from './bulk-headers';
 import type { Replies } from './replies';
 import type { BatchSettings } from '../invocation';
 
@@ -13,7 +15,9 @@ export function answerAllObjects(store: InternalStore, settings: BatchSettings, 
   const order = unordered ? 'pack' : 'id';
   if (settings.mode !== '--batch') {
     if (format.usesInfo || format.usesStorage || filter) {
-      for (const batch of store.infoOfAll(order)) answerInfo(batch, store.idLength, replies);
+      const headers = new BulkHeaders(replies, store.idLength, selectBackend());
+      const wanted = { sizes: format.usesInfo || filter !== undefined, storage: format.usesStorage };
+      for (const batch of store.infoOfAll(order, wanted)) headers.reply(batch);
     } else {
       for (const ids of store.listIds(order)) answerIds(ids, store.idLength, replies);
     }
@@ -34,17 +38,6 @@ function answerIds(ids: Buffer, idLength: number, replies: Replies): void {
   const { subject } = replies;
   subject.ids = ids;
   for (subject.idAt = 0; subject.idAt < ids.length; subject.idAt += idLength) replies.header();
-}
-
-function answerInfo({ count, ids, types, sizes }: InfoBatch, idLength: number, replies: Replies): void {
-  const { subject } = replies;
-  subject.ids = ids;
-  for (let i = 0; i < count; i++) {
-    subject.idAt = i * idLength;
-    subject.type = types[i];
-    subject.size = sizes[i];
-    replies.single(false);
-  }
 }
 
 function answerContents(batch: ObjectBatch, idLength: number, replies: Replies): void {

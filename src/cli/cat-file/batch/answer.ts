@@ -7,6 +7,7 @@ import type { BatchReader } from '../../../store/internal';
 import { writeError } from '../../diagnostics';
 import { stdout } from '../../output';
 import { excludes, type Filter } from '../filter';
+import type { BulkHeaders } from './bulk-headers';
 import type { Replies } from './replies';
 import { type Named, type Requests, Verb } from './requests';
 
@@ -19,6 +20,7 @@ function isUnbroken(positions: Uint32Array): boolean {
 
 export class RunReader {
   private reader: BatchReader | undefined;
+  private headers: BulkHeaders | undefined;
   private readonly idLength: number;
   /** By position in `requests`. The type is `None` where a bulk read has not told it. */
   private types = new Uint8Array(0);
@@ -29,6 +31,7 @@ export class RunReader {
     private readonly requests: Requests,
     private readonly replies: Replies,
     private readonly filter: Filter | undefined,
+    private readonly makeHeaders: () => BulkHeaders,
   ) {
     this.idLength = context.store.idLength;
   }
@@ -36,6 +39,9 @@ export class RunReader {
   answer(from: number, to: number): void {
     const { requests, replies, filter } = this;
     const { verbs } = requests;
+    const reader =
+      to - from >= SHORTEST_BULK_RUN ? (this.reader ??= this.context.store.batchReader()) : undefined;
+    if (reader && this.asksOnlyHeaders(from, to)) return this.answerHeaders(reader, from, to);
     if (this.types.length < to) {
       this.types = new Uint8Array(verbs.length);
       this.sizes = new Float64Array(verbs.length);
@@ -45,14 +51,29 @@ export class RunReader {
     replies.subject.ids = requests.ids;
 
     let next = from;
-    if (to - from >= SHORTEST_BULK_RUN) {
-      const reader = (this.reader ??= this.context.store.batchReader());
+    if (reader) {
       this.readInfo(reader, this.select(from, to, filter ? undefined : Verb.Info));
       let wanted = this.select(from, to, Verb.Contents);
       if (filter) wanted = wanted.filter((position) => !excludes(filter, types[position], sizes[position]));
       next = this.readContents(reader, wanted, from);
     }
     while (next < to) this.reply(next++);
+  }
+
+  /** Whether each request is for the header of an object by its id, which one bulk read tells all about. */
+  private asksOnlyHeaders(from: number, to: number): boolean {
+    const { requests, replies } = this;
+    if (requests.named.size > 0 || replies.replaces || replies.format.usesStorage) return false;
+    return !requests.verbs.subarray(from, to).includes(Verb.Contents);
+  }
+
+  private answerHeaders(reader: BatchReader, from: number, to: number): void {
+    const { idLength } = this;
+    const { ids, rests } = this.requests;
+    const headers = (this.headers ??= this.makeHeaders());
+    for (const batch of reader.info(ids.subarray(from * idLength, to * idLength), to - from)) {
+      headers.reply(batch, rests.subarray(2 * from, 2 * (from += batch.count)));
+    }
   }
 
   /** The positions of the requests that name an object, and have `verb` if that is given. */

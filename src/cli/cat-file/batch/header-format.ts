@@ -13,14 +13,16 @@ export class Subject {
   /** 0 unless the object was named by a path. */
   mode = 0;
   diskSize = 0;
-  deltaBase: string | undefined = undefined;
+  /** The raw id of its delta base, or zeros, lies in `bases` at `baseAt`. */
+  bases: Buffer = this.ids;
+  baseAt = 0;
   /** `%(rest)` is `input` from `restStart` to `restEnd`. */
   input: Buffer = this.ids;
   restStart = 0;
   restEnd = 0;
 }
 
-/** A step of a compiled format. Smaller values are literal bytes. */
+/** A step of a compiled format. Smaller values are literal bytes. native/batch/format-headers.cc mirrors this. */
 const enum Atom {
   Name = 256,
   Type,
@@ -42,8 +44,8 @@ const ATOMS = new Map([
 ]);
 
 const DEFAULT_FORMAT = '%(objectname) %(objecttype) %(objectsize)';
-/** No atom but `%(rest)` is longer than a SHA-256 id. */
-const LONGEST_ATOM = 64;
+/** The digits of the largest size, which no type or mode exceeds. */
+const LONGEST_NUMBER = 16;
 const ZERO = 0x30;
 
 export class Format {
@@ -52,7 +54,9 @@ export class Format {
   readonly usesStorage: boolean;
   readonly usesBase: boolean;
   readonly usesRest: boolean;
-  private readonly steps: Uint16Array;
+  readonly steps: Uint16Array;
+  /** The most bytes in a header, without its rests. */
+  private readonly longest: number;
   private readonly rests: number;
   /** The two digits of each byte, the first one lower. */
   private readonly hexPairs = Uint16Array.from(
@@ -70,6 +74,9 @@ export class Format {
     const steps = [...compile(text ?? DEFAULT_FORMAT), delimiter];
     const count = (atom: Atom): number => steps.filter((step) => step === atom).length;
     this.steps = Uint16Array.from(steps);
+    const ids = count(Atom.Name) + count(Atom.DeltaBase);
+    const numbers = count(Atom.Type) + count(Atom.Size) + count(Atom.DiskSize) + count(Atom.Mode);
+    this.longest = steps.length + ids * idLength * 2 + numbers * LONGEST_NUMBER;
     this.rests = count(Atom.Rest);
     this.usesSize = count(Atom.Size) > 0;
     this.usesInfo = this.usesSize || count(Atom.Type) > 0;
@@ -93,14 +100,14 @@ export class Format {
     ]);
   }
 
-  /** Enough room for `write`. */
-  roomFor(subject: Subject): number {
-    return this.steps.length * LONGEST_ATOM + this.rests * (subject.restEnd - subject.restStart);
+  /** Enough room for `count` headers, whose lines have `restBytes` of rest together. */
+  roomFor(count: number, restBytes: number): number {
+    return count * this.longest + this.rests * restBytes;
   }
 
   /** Writes the header and its delimiter to `target` at `at`, and returns where they end. */
   write(subject: Subject, target: Buffer, at: number): number {
-    const { steps, idLength } = this;
+    const { steps } = this;
     for (let i = 0; i < steps.length; i++) {
       const step = steps[i];
       if (step < Atom.Name) {
@@ -117,7 +124,7 @@ export class Format {
         const { input, restEnd } = subject;
         for (let from = subject.restStart; from < restEnd; from++) target[at++] = input[from];
       } else if (step === Atom.DeltaBase) {
-        at = writeAscii(subject.deltaBase ?? '0'.repeat(idLength * 2), target, at);
+        at = this.writeHex(subject.bases, subject.baseAt, target, at);
       } else if (subject.mode !== 0) {
         at = writeAscii(subject.mode.toString(8).padStart(6, '0'), target, at);
       }

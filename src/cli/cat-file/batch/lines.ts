@@ -1,3 +1,4 @@
+import type { Backend, Region } from '../../../backend/backend';
 import { readSome } from '../../descriptors';
 import { Fatal } from '../../diagnostics';
 
@@ -8,17 +9,27 @@ const RETURN = 0x0d;
 
 /** Splits standard input into lines, which it leaves in `buffer`. They last until the next `fill`. */
 export class Lines {
-  readonly buffer: Buffer = Buffer.allocUnsafeSlow(BUFFER_MIB * 2 ** 20);
+  readonly buffer: Buffer;
+  /** Of `buffer`, if the addon is to read it too. */
+  readonly region: Region | undefined;
   /** The current line, without its ending. */
   start = 0;
   end = 0;
   /** Where the first line that `next` has not given begins, and how far that has been searched. */
   unread = 0;
   private searched = 0;
-  private filled = 0;
+  /** Where the input that has arrived ends. */
+  filled = 0;
   private atEnd = false;
 
-  constructor(private readonly delimiter: number) {}
+  constructor(
+    private readonly delimiter: number,
+    backend: Backend,
+  ) {
+    const size = BUFFER_MIB * 2 ** 20;
+    if (backend.name === 'native') this.region = backend.allocate(size);
+    this.buffer = this.region?.view() ?? Buffer.allocUnsafeSlow(size);
+  }
 
   /** Waits for input, and takes all that has arrived. Returns false once there can be no more lines. */
   fill(): boolean {
@@ -56,7 +67,7 @@ export class Lines {
     return this.unread + length < this.filled && this.buffer[this.unread + length] === this.delimiter;
   }
 
-  /** Passes over the next line, which has `length` bytes. */
+  /** Passes over the next `length` bytes, and the line's ending after them. */
   skip(length: number): void {
     this.searched = this.unread += length + 1;
   }

@@ -1,6 +1,6 @@
 // What a batch prints for one object, whether that comes from a bulk read or is read on its own.
 import type { Frame } from '../../../backend/frame';
-import { copyId, type ObjectId } from '../../../object-id';
+import { copyId, decodeId, type ObjectId } from '../../../object-id';
 import { TypeCode, typeCode } from '../../../object-type';
 import { Mode } from '../../../objects/tree';
 import type { RepositoryContext } from '../../../git-dir/context';
@@ -24,6 +24,7 @@ export class Replies {
   private readonly filter: Filter | undefined;
   private readonly delimiter: number;
   private readonly id: Buffer;
+  private readonly base: Buffer;
   private madeFrame: Frame | undefined;
   private loadedMailmap: Mailmap | undefined;
   /** Undefined while it is switched off, or has no entries. */
@@ -35,6 +36,7 @@ export class Replies {
   ) {
     this.store = context.store;
     this.id = Buffer.alloc(this.store.idLength);
+    this.base = Buffer.alloc(this.store.idLength);
     this.filter = settings.filter;
     this.delimiter = settings.outputDelimiter;
     this.useMailmap(settings.useMailmap);
@@ -46,6 +48,11 @@ export class Replies {
   get frame(): Frame | undefined {
     // A frame would show the id of an object's replacement.
     return this.replaces ? undefined : (this.madeFrame ??= this.format.toFrame());
+  }
+
+  /** Whether an object's header is just what a bulk read tells of it. */
+  get isPlain(): boolean {
+    return !this.mailmap && !this.filter && !this.replaces;
   }
 
   useMailmap(on: boolean): void {
@@ -60,18 +67,15 @@ export class Replies {
   }
 
   /** Replies by single reads. The subject's type and size are either known, or the type is `None`. */
-  single(withContents: boolean): void {
+  single(withContents: boolean, knowsStorage: boolean = false): void {
     const { subject, store } = this;
     if (subject.type === TypeCode.None && !this.lookUp(withContents)) return this.missing();
     if (this.excluded()) return;
+    if (!knowsStorage) this.loadStorage();
     const mailmap = hasIdentities(subject.type) ? this.mailmap : undefined;
     if (mailmap && (withContents || this.format.usesSize)) {
-      this.loadStorage();
       this.whole(mailmap.rewrite(borrowContents(store, this.storedId())), withContents);
-      return;
-    }
-    this.loadStorage();
-    if (!withContents) {
+    } else if (!withContents) {
       this.header();
     } else if (subject.size < STREAMED_BYTES) {
       this.whole(borrowContents(store, this.storedId()), true);
@@ -115,8 +119,9 @@ export class Replies {
   }
 
   header(): void {
-    stdout.reserve(this.format.roomFor(this.subject));
-    stdout.length = this.format.write(this.subject, stdout.buffer, stdout.length);
+    const { format, subject } = this;
+    stdout.reserve(format.roomFor(1, subject.restEnd - subject.restStart));
+    stdout.length = format.write(subject, stdout.buffer, stdout.length);
   }
 
   private whole(data: Buffer, withContents: boolean): void {
@@ -142,8 +147,12 @@ export class Replies {
     if (!this.format.usesStorage) return;
     const storage = this.store.storage(this.storedId(), this.format.usesBase);
     if (storage === undefined) throw this.store.notFound(this.hexId());
-    this.subject.diskSize = storage.diskSize;
-    this.subject.deltaBase = storage.deltaBase;
+    const { subject, base } = this;
+    subject.diskSize = storage.diskSize;
+    subject.bases = base;
+    subject.baseAt = 0;
+    if (storage.deltaBase === undefined) base.fill(0);
+    else decodeId(storage.deltaBase, base.length, base, 0);
   }
 
   private missing(): void {

@@ -24,23 +24,25 @@ const FIRST_CAPACITY = 64;
 
 export class Requests {
   count = 0;
-  verbs: Uint8Array = new Uint8Array(FIRST_CAPACITY);
-  ids: Buffer;
+  verbs: Uint8Array = new Uint8Array(0);
+  /** Holds `rests` and `ids`, so that the addon can fill both in one call. */
+  bytes: Buffer = Buffer.alloc(0);
+  ids: Buffer = this.bytes;
   /** Where the `%(rest)` of request `i` starts and ends in the input, at `2 * i` and `2 * i + 1`. */
-  rests: Uint32Array = new Uint32Array(2 * FIRST_CAPACITY);
+  rests: Uint32Array = new Uint32Array(0);
   /** By the request's position, in ascending order. */
   readonly named = new Map<number, Named>();
   /** Upper case is left out, because `missing` repeats the name as it was given. */
   private readonly digitValues = new Int8Array(256).fill(-1);
 
   constructor(private readonly idLength: number) {
-    this.ids = Buffer.alloc(FIRST_CAPACITY * idLength);
+    this.reserve(FIRST_CAPACITY);
     for (let value = 0; value < 16; value++) this.digitValues[value.toString(16).charCodeAt(0)] = value;
   }
 
   /** Adds a request whose argument is the part of the current line from `start` to `end`. */
   add(verb: Verb, lines: Lines, start: number, end: number): void {
-    if (this.count === this.verbs.length) this.grow();
+    this.reserve(1);
     const position = this.count++;
     this.verbs[position] = verb;
     if (
@@ -56,11 +58,16 @@ export class Requests {
   addIds(verb: Verb, lines: Lines, most: number): void {
     const length = this.idLength * 2;
     while (this.count < most && lines.mayBeNext(length)) {
-      if (this.count === this.verbs.length) this.grow();
+      this.reserve(1);
       if (!this.decode(lines.buffer, lines.unread, this.count)) break;
       lines.skip(length);
       this.verbs[this.count++] = verb;
     }
+  }
+
+  /** Makes room for `more` requests. */
+  reserve(more: number): void {
+    if (this.count + more > this.verbs.length) this.grow(Math.max(this.count + more, this.verbs.length * 4));
   }
 
   /** Gives the latest request its `%(rest)`. */
@@ -89,11 +96,12 @@ export class Requests {
     return seen >= 0;
   }
 
-  private grow(): void {
-    const capacity = this.count * 4;
+  private grow(capacity: number): void {
     const { verbs, ids, rests } = this;
+    const memory = new ArrayBuffer(capacity * (8 + this.idLength));
+    this.bytes = Buffer.from(memory);
     (this.verbs = new Uint8Array(capacity)).set(verbs);
-    (this.ids = Buffer.alloc(capacity * this.idLength)).set(ids);
-    (this.rests = new Uint32Array(2 * capacity)).set(rests);
+    (this.rests = new Uint32Array(memory, 0, 2 * capacity)).set(rests);
+    (this.ids = Buffer.from(memory, 8 * capacity)).set(ids);
   }
 }

@@ -1,5 +1,6 @@
 // `--batch`, `--batch-check` and `--batch-command` on standard input. Whatever has arrived is answered
 // and written before more is waited for, so a client may send one line and wait.
+import { selectBackend } from '../../../backend/select';
 import { decodeId } from '../../../object-id';
 import { parseBool } from '../../../git-dir/config/values';
 import type { RepositoryContext } from '../../../git-dir/context';
@@ -8,6 +9,8 @@ import type { LookupOptions } from '../../../revision/lookup';
 import { NameResolver } from '../../../revision/resolver';
 import { Fatal, writeError } from '../../diagnostics';
 import { stdout } from '../../output';
+import { BulkHeaders } from './bulk-headers';
+import { IdSplitter } from './id-splitter';
 import { Lines } from './lines';
 import { addCommand, addName } from './protocol';
 import { remoteRefusal } from '../refusals';
@@ -21,6 +24,7 @@ const LONGEST_RUN = 2 ** 17;
 
 export class Batch {
   private readonly lines: Lines;
+  private readonly splitter: IdSplitter | undefined;
   private readonly requests: Requests;
   private readonly runs: RunReader;
   /** Whether requests wait for a `flush`. */
@@ -34,9 +38,15 @@ export class Batch {
     private readonly settings: BatchSettings,
     private readonly replies: Replies,
   ) {
-    this.lines = new Lines(settings.inputDelimiter);
-    this.requests = new Requests(context.store.idLength);
-    this.runs = new RunReader(context, this.requests, replies, settings.filter);
+    const { idLength } = context.store;
+    const { inputDelimiter } = settings;
+    const backend = selectBackend();
+    const { region } = (this.lines = new Lines(inputDelimiter, backend));
+    this.splitter =
+      region && new IdSplitter(backend, region, idLength, inputDelimiter, replies.format.usesRest);
+    this.requests = new Requests(idLength);
+    const headers = (): BulkHeaders => new BulkHeaders(replies, idLength, backend, region);
+    this.runs = new RunReader(context, this.requests, replies, settings.filter, headers);
     this.holds = settings.mode === '--batch-command' && settings.buffer;
     const { followSymlinks } = settings;
     this.lookupOptions = { mode: 'batch', followSymlinks, report: (text) => (this.remarks += text) };
@@ -59,7 +69,7 @@ export class Batch {
   }
 
   private takeLines(): void {
-    const { lines, requests, holds } = this;
+    const { lines, requests, splitter, holds } = this;
     const { mode } = this.settings;
     const verb = mode === '--batch' ? Verb.Contents : Verb.Info;
     const { usesRest } = this.replies.format;
@@ -67,6 +77,9 @@ export class Batch {
     while (lines.next()) {
       if (!takesCommands) {
         addName(lines, verb, usesRest, requests);
+        // After a name, the next line is likely to be one too.
+        if (requests.namedAt(requests.count - 1) === undefined)
+          splitter?.addIds(verb, lines, requests, LONGEST_RUN);
         if (!usesRest) requests.addIds(verb, lines, LONGEST_RUN);
       } else if (addCommand(lines, requests) === 'flush') {
         if (!holds) throw new Fatal('flush is only for --buffer mode');

@@ -2,7 +2,7 @@
 import type { Frame } from '../../../backend/frame';
 import type { BatchReader, InfoBatch, ObjectBatch } from '../../internal';
 import type { ObjectReader } from '../../read/object-reader';
-import { infoOfMany } from './infos';
+import { infoOfMany } from './info/of-many';
 import { ListReader } from './list-reader';
 import { Loop, type LoopOwner, type Steps } from '../loop';
 
