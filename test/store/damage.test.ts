@@ -355,7 +355,7 @@ describe('one bad pack does not hide the others', () => {
     for (const use of [
       () => store.read(root.id),
       () => store.has(root.id),
-      () => [...store.readMany(Array(512).fill(root.id))],
+      () => [...store.readMany(Array(2048).fill(root.id))],
     ]) {
       expect(await failureOf(use)).toMatchObject({
         code,

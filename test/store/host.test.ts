@@ -9,7 +9,13 @@ import { randomBytes } from '../support/random';
 const repository = packedRepository({ commits: 150 });
 const objects = objectsByGit(repository);
 const bytes = [...objects.values()].reduce((sum, { size }) => sum + size, 0);
-const input = { dir: objectsOf(repository), ids: [...objects.keys()], dist: DIST };
+const input = {
+  dir: objectsOf(repository),
+  ids: Array(3)
+    .fill([...objects.keys()])
+    .flat(),
+  dist: DIST,
+};
 
 /** Defines `start(body)`, which runs `body` in a worker that has `store` and `post`. */
 const WORKERS = `
@@ -167,7 +173,7 @@ describe.runIf(isLinux)('threads, mappings and descriptors', () => {
         for (let i = 0; i < count; i++) {
           const store = openObjectStore(input.dir, { threads: 2 });
           store.read(input.ids[i % input.ids.length]);
-          if (i % 200 === 0) for (const object of store.readMany(input.ids.slice(0, 512))) object.size;
+          if (i % 200 === 0) for (const object of store.readMany(input.ids)) if (object.size) break;
           store.close();
           if (i % 100 === 0) await sleep(0);
         }

@@ -60,7 +60,7 @@ test.runIf(isLinux)('bombs and false claims are refused under a cap on memory an
     const store = openObjectStore(input.dir, { threads: 2 });
     const codes = [];
     for (const id of input.ids) {
-      const ways = [() => store.read(id), () => store.readAsync(id), () => store.stream(id), () => [...store.readMany(Array(512).fill(id))]];
+      const ways = [() => store.read(id), () => store.readAsync(id), () => store.stream(id), () => [...store.readMany(Array(2048).fill(id))]];
       const messages = await Promise.all(ways.map((way) => (async () => way())().catch((error) => error.message)));
       codes.push([...new Set(messages)].map((message) => /maxObjectSize|but states|could hold/.exec(message)?.[0]));
     }
@@ -83,7 +83,7 @@ test.runIf(isLinux)('an object that memory cannot hold is an error, and the stor
   ]);
   const program = `
     const store = openObjectStore(input.dir, { threads: 2 });
-    const ways = [() => store.read(input.id), () => store.readAsync(input.id), () => [...store.readMany(Array(512).fill(input.id))], () => [...store.scan()]];
+    const ways = [() => store.read(input.id), () => store.readAsync(input.id), () => [...store.readMany(Array(2048).fill(input.id))], () => [...store.scan()]];
     const codes = [];
     for (const way of ways) codes.push(await codeOf(way));
     return [codes, store.read(input.sound).size];`;

@@ -5,7 +5,7 @@ import { PacklensError } from '../../errors';
 import { isBytes } from '../../expect';
 import type { ObjectId } from '../../object-id';
 import { LISTS, SCANS } from '../bulk/gate';
-import { ArrivingIds, idLists, type IdList } from '../bulk/list/id-lists';
+import { ArrivingIds, FIRST_LIST, idLists, type IdList } from '../bulk/list/id-lists';
 import { LIST_READER_BYTES, ListReader } from '../bulk/list/list-reader';
 import type { Loop, StoreParts } from '../bulk/loop';
 import { bytesToScan, checkSelection, scan } from '../bulk/scan/scan';
@@ -15,8 +15,13 @@ import { bulkRead, type Plan } from './iterators';
 
 const BULK_OPTIONS = ['borrow', 'threads', 'signal'];
 const SCAN_OPTIONS = [...BULK_OPTIONS, 'types', 'shard'];
-/** Below this many ids, threads and batches cost more than they save. */
-const FEW_IDS = 512;
+/**
+ * Threads and batches cost a few milliseconds for each list. So a list of fewer ids than this is read singly, a few at a
+ * time, unless those show that the rest has this much to inflate.
+ */
+const FEW_IDS = FIRST_LIST;
+const IDS_AT_A_TIME = 32;
+const BYTES_WORTH_THREADS = 16 << 20;
 /** Stands for the length of a list that does not tell it. */
 const MANY_IDS = 1 << 20;
 
@@ -74,8 +79,8 @@ class ListPlan implements Plan<MissingObject> {
     for (const list of idLists(ids, loop.settings.idLength)) {
       if (!list) continue;
       loop.check();
-      if (this.isFew(list)) yield list;
-      else yield* loop.blocking(this.listReader().read(list.ids, list.count));
+      if (this.isTiny(list)) yield list;
+      else yield* this.readNow(list);
     }
   }
 
@@ -85,15 +90,14 @@ class ListPlan implements Plan<MissingObject> {
       for (const list of idLists(ids, loop.settings.idLength)) {
         if (!list && isTurnSpent()) await loop.waitFor(PAUSE);
         if (!list) continue;
-        if (this.isFew(list)) yield list;
+        if (this.isTiny(list)) yield list;
         else yield* this.readLater(list);
         if (LISTS.hasQueue) this.rest();
       }
       return;
     }
     for (let arriving = new ArrivingIds(loop, ids), list; (list = await arriving.next());) {
-      if (this.isFew(list)) yield list;
-      else yield* this.readLater(list);
+      yield* this.readLater(list);
       // The source may be silent for a long time.
       this.rest();
     }
@@ -104,14 +108,38 @@ class ListPlan implements Plan<MissingObject> {
     return { id, type: 'missing', size: undefined, data: undefined };
   }
 
-  private isFew({ count }: IdList): boolean {
-    return !this.reader && count < FEW_IDS;
+  private isTiny({ count }: IdList): boolean {
+    return !this.reader && count <= IDS_AT_A_TIME;
   }
 
-  private async *readLater({ ids, count }: IdList): ReturnType<Plan<MissingObject>['batchesLater']> {
+  /** Yields as much of `list` as is best read singly, and returns the rest. */
+  private *singly(list: IdList): Generator<IdList, IdList | undefined, void> {
+    const { idLength, counters } = this.loop.settings;
+    const part = (first: number, count: number): IdList => ({
+      ids: list.ids.subarray(first * idLength),
+      count,
+    });
+    if (this.reader || list.count >= FEW_IDS) return list;
+    const before = counters.bytesInflated;
+    for (let done = 0; done < list.count; done += IDS_AT_A_TIME) {
+      const left = list.count - done;
+      if ((counters.bytesInflated - before) * left > BYTES_WORTH_THREADS * done) return part(done, left);
+      yield part(done, Math.min(left, IDS_AT_A_TIME));
+    }
+    return undefined;
+  }
+
+  private *readNow(list: IdList): ReturnType<Plan<MissingObject>['batches']> {
+    const rest = yield* this.singly(list);
+    if (rest) yield* this.loop.blocking(this.listReader().read(rest.ids, rest.count));
+  }
+
+  private async *readLater(list: IdList): ReturnType<Plan<MissingObject>['batchesLater']> {
     const { loop } = this;
+    const rest = yield* this.singly(list);
+    if (!rest) return;
     await loop.enter(LISTS, LIST_READER_BYTES, true);
-    yield* loop.awaiting(this.listReader().read(ids, count));
+    yield* loop.awaiting(this.listReader().read(rest.ids, rest.count));
   }
 
   private listReader(): ListReader {

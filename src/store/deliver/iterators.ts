@@ -12,10 +12,12 @@ import type { RawObject } from '../object-header';
 import { checkThreads } from '../settings';
 import type { BulkOptions, BulkRead, IdentifiedObject } from '../types';
 import { readLater } from './read-later';
-import { Unpacker } from './unpacker';
+import { prepareHeapForCopies, Unpacker } from './unpacker';
 
 /** Under `for await`, the clock is read once for this many objects of a batch. */
 const ITEMS_PER_LOOK = 16;
+/** A synchronous loop of this many batches has the process to itself for a while. */
+const LONG_LOOP_BATCHES = 100;
 
 /** One loop's batches. A bare list of ids stands for objects that are all to be read singly. */
 export interface Plan<T> {
@@ -53,7 +55,9 @@ function* now<T>(
     loop.check();
     const hex = new HexIds(loop.settings.idLength);
     const unpacker = new Unpacker(loop.lends);
+    let batches = 0;
     for (const batch of plan.batches()) {
+      if (!loop.lends && ++batches === LONG_LOOP_BATCHES) prepareHeapForCopies();
       unpacker.open(batch);
       for (let item = 0; item < batch.count; item++) {
         const id = hex.of(batch, item);

@@ -1,10 +1,24 @@
 // Takes objects out of a batch, as bytes that a user may have: lent, or copied to be their own.
 import { allocateBuffer } from '../../backend/backend';
 import { copyInSlices, SLICE_BYTES, type Sliced } from '../../backend/work';
+import { orNothing } from '../../errors';
 import { TypeCode, typeName } from '../../object-type';
 import type { Batch } from '../bulk/batch';
 import type { IdList } from '../bulk/list/id-lists';
 import type { IdentifiedObject } from '../types';
+
+/** The largest block whose freeing makes glibc keep twice as much free memory at the top of its heap. */
+const HEAP_HINT_BYTES = 31 << 20;
+let hasHinted = false;
+
+/**
+ * Each collection frees some 60 MB of copies, which glibc returns to the system, only to fault them in again at once.
+ * That is a third of the cost of copying. It stops once any block this large has been freed, and this one is never touched.
+ */
+export function prepareHeapForCopies(): void {
+  if (!hasHinted) orNothing(() => allocateBuffer(HEAP_HINT_BYTES));
+  hasHinted = true;
+}
 
 export class Unpacker {
   private batch: Batch | undefined;

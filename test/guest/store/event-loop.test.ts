@@ -121,7 +121,9 @@ test('a list shares the base window with single reads', () => {
   const chain = blobChain(600);
   writePack(dir, chain);
   const store = openForTest(dir);
-  const ids = chain.map((entry) => entry.id);
+  const ids = Array(4)
+    .fill(chain.map((entry) => entry.id))
+    .flat();
   expect([...store.readMany(ids)]).toHaveLength(ids.length);
   for (const some of [ids.slice(0, 10), ids]) expect([...store.readMany(some)]).toHaveLength(some.length);
   store.read(ids[300]);

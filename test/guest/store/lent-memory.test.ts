@@ -15,7 +15,7 @@ function storeOf(...blobs) {
 
 const LOOPS = [
   'store.scan({ borrow: true })',
-  'store.readMany(Array(512).fill(input.ids[0]), { borrow: true })',
+  'store.readMany(Array(2048).fill(input.ids[0]), { borrow: true })',
 ];
 
 test.each(LOOPS)('zlib may still be reading what %s lent when the store is closed', (loop) => {

@@ -30,7 +30,7 @@ test.runIf(isLinux).each([
   ['an index, for a miss', [], 'store.has("ab".repeat(input.id.length / 2))', false],
   ['a pack', [], 'store.read(input.id).type', 'commit'],
   ['a scan', [], '[...store.scan({ types: ["tag"] })].length', 1],
-  ['a list', [], '[...store.readMany(Array(600).fill(input.id))][0].type', 'commit'],
+  ['a list', [], '[...store.readMany(Array(2048).fill(input.id))][0].type', 'commit'],
   [
     'the files that show the hash',
     ['--object-format=sha256'],

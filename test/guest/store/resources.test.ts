@@ -22,6 +22,7 @@ writePack(
   entries.map((entry, i) => (entry.delta ? { ...entry, base: i - 1 } : entry)),
 );
 const ids = entries.map(({ id }) => id);
+const longList = Array(4).fill(ids).flat();
 const input = { dir, ids, dist: DIST };
 
 test('stores with the default cacheBytes share the ceiling, and one with its own keeps all of that', () => {
@@ -60,7 +61,7 @@ test('many loops at once stay under the ceiling, all finish, and leave nothing c
   const counts = await Promise.all(
     stores.map(async (store) => {
       let count = 0;
-      for (const loop of [store.readMany(ids, { borrow: true }), store.scan({ borrow: true })]) {
+      for (const loop of [store.readMany(longList, { borrow: true }), store.scan({ borrow: true })]) {
         for await (const { size } of loop) {
           if ((count += Number(size >= 40_000)) % 100 === 0)
             mostPinned = Math.max(mostPinned, budgetNow().pinned);
@@ -69,7 +70,7 @@ test('many loops at once stay under the ceiling, all finish, and leave nothing c
       return count;
     }),
   );
-  expect(counts).toEqual(stores.map(() => ids.length * 2));
+  expect(counts).toEqual(stores.map(() => ids.length + longList.length));
   expect(mostPinned).toBeGreaterThan(CEILING_BYTES / 8);
   expect(mostPinned).toBeLessThanOrEqual(CEILING_BYTES);
   expect(budgetNow().pinned).toBe(0);
@@ -99,7 +100,7 @@ test('a short list does not wait for scans, and a scan that waits can be aborted
     }
   };
   const outcomes = Promise.allSettled(Array.from({ length: 100 }, slowly));
-  expect(await collect(store.readMany(ids))).toHaveLength(ids.length);
+  expect(await collect(store.readMany(longList, { borrow: true }))).toHaveLength(longList.length);
   controller.abort();
   expect((await outcomes).map(({ reason }) => reason?.name)).toEqual(Array(100).fill('AbortError'));
   expect(started.size).toBeLessThan(100);
@@ -174,7 +175,7 @@ describe.runIf(isLinux)('on Linux', () => {
     const ours = `(async () => {
       const store = require(${JSON.stringify(DIST)}).openObjectStore(${JSON.stringify(objectsOf(repository))});
       const ids = [...store.scan()].map(({ id }) => id);
-      for await (const object of store.readMany([...ids, ...ids])) store.has(object.id);
+      for await (const object of store.readMany(Array(5).fill(ids).flat())) store.has(object.id);
       for await (const object of store.scan({ borrow: true }));
     })()`;
     const plain = `fs.readdirSync('.'); fs.existsSync('.'); os.availableParallelism(); fs.promises.stat('.');

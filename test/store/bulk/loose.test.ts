@@ -32,7 +32,16 @@ test.each([{}, { verify: 'crc' }, { cacheBytes: 0, threads: 1 }])(
   'loose objects come in bulk as git gives them, with %o',
   async (options) => {
     const store = openForTest(objectsOf(dir), options);
-    const ids = shuffled([...expected.keys(), ...expected.keys(), 'ab'.repeat(20)], 1);
+    const ids = shuffled(
+      [
+        ...expected.keys(),
+        ...Array(6)
+          .fill([...expected].filter(([, { size }]) => size < 9000).map(([id]) => id))
+          .flat(),
+        'ab'.repeat(20),
+      ],
+      1,
+    );
     for (const objects of [[...store.readMany(ids)], await collect(store.readMany(ids))]) {
       expect(objects.map(({ id }) => id)).toEqual(ids);
       expect(objects.filter(({ type }) => type === 'missing')).toHaveLength(1);
@@ -65,8 +74,8 @@ test.each([
   const { code, message } = await failureOf(() => store.read(bad.id));
   let seen = 0;
   const list = () => {
-    for (const { data } of store.readMany([...Array(600).fill(sound.id), bad.id]))
+    for (const { data } of store.readMany([...Array(2048).fill(sound.id), bad.id]))
       seen += Number(data.toString() === 'sound');
   };
-  expect([await failureOf(list), seen]).toMatchObject([{ code, message }, 600]);
+  expect([await failureOf(list), seen]).toMatchObject([{ code, message }, 2048]);
 });

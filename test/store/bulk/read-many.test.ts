@@ -29,7 +29,14 @@ function expectInOrder(results, ids, expected) {
 
 const dir = untidyRepository();
 const expected = objectsByGit(dir);
-const ids = shuffled([...expected.keys(), ...expected.keys(), ABSENT, ABSENT], 1);
+const ids = shuffled(
+  Array(5)
+    .fill([...expected.keys(), ABSENT])
+    .flat(),
+  1,
+);
+
+test('the list is long enough to be read in bulk', () => expect(ids.length).toBeGreaterThan(2049));
 
 test.each([
   { threads: 1 },
@@ -44,7 +51,7 @@ test.each([
   expectInOrder(await collect(store.readMany(ids)), ids, expected);
 });
 
-test.each([0, 1, 16, 17, 511, 512, 1024, 1025])('a list of %i ids is answered', (length) => {
+test.each([0, 1, 32, 33, 2047, 2048, 2049])('a list of %i ids is answered', (length) => {
   const some = ids.slice(0, length);
   expectInOrder(
     openForTest(objectsOf(dir)).readMany(some.map((id) => Buffer.from(id, 'hex'))),
@@ -56,10 +63,31 @@ test.each([0, 1, 16, 17, 511, 512, 1024, 1025])('a list of %i ids is answered', 
 test('each entry is inflated once, in whatever order the ids come', () => {
   const packed = packedRepository({ init: ['--object-format=sha256'] });
   const objects = objectsByGit(packed);
-  const order = shuffled([...objects.keys(), ...objects.keys()], 2);
+  const order = shuffled(
+    Array(7)
+      .fill([...objects.keys()])
+      .flat(),
+    2,
+  );
   const store = openForTest(objectsOf(packed));
   expectInOrder(store.readMany(order), order, objects);
   expect(store.stats().entriesInflated).toBe(objects.size);
+});
+
+test('a short list of large objects goes over to the threads', () => {
+  const large = scratchDir();
+  const blobs = Array.from({ length: 200 }, (_, i) => ({
+    type: 'blob',
+    data: Buffer.alloc(150_000, `${i} `),
+  }));
+  const order = writePack(large, blobs).rows.map(({ id }) => id);
+  const store = openForTest(large);
+  const inBulk = [];
+  for (const object of store.readMany(order)) {
+    expectObject(object, blobs[inBulk.length]);
+    inBulk.push(store.loops.size);
+  }
+  expect(inBulk).toEqual([...Array(32).fill(0), ...Array(168).fill(1)]);
 });
 
 describe('while the window turns over many times', () => {
@@ -84,7 +112,7 @@ describe('while the window turns over many times', () => {
 
   test('other reads may run inside the loop', () => {
     const store = openForTest(wide, { cacheBytes: 700_000 });
-    const order = shuffled(objects.keys(), 3).slice(0, 600);
+    const order = shuffled(objects.keys(), 3);
     const other = store.readMany(order.toReversed())[Symbol.iterator]();
     for (const object of store.readMany(order, { borrow: true })) {
       const { value } = other.next();

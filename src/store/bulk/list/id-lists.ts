@@ -4,7 +4,7 @@ import { decodeId, type ObjectId } from '../../../object-id';
 import type { Loop } from '../loop';
 
 /** Lists start short, so that the first result comes soon and a loop that stops early wastes little. */
-const FIRST_LIST = 1024;
+export const FIRST_LIST = 2048;
 /** No more ids than this are ever taken ahead of the results. */
 const LONGEST_LIST = 32_768;
 /** Under `for await`, the clock is read once for this many ids. */
