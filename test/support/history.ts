@@ -140,10 +140,14 @@ export const WAYS_TO_READ = {
     const data = Buffer.concat(await collect(store.stream(id)));
     return { type: store.info(id).type, size: data.length, data };
   },
-  // Lists long enough for the bulk path.
-  readMany: (store, id) => [...store.readMany(Array(512).fill(id))][511],
-  'readMany, async and long': async (store, id) => (await collect(store.readMany(Array(512).fill(id))))[511],
+  // A list long enough for the bulk path, of which one result is enough.
+  readMany: (store, id) => {
+    for (const object of store.readMany(Array(2048).fill(id))) return object;
+  },
   'readMany, async': async (store, id) => (await collect(store.readMany([id])))[0],
+  'readMany, async and long': async (store, id) => {
+    for await (const object of store.readMany(Array(2048).fill(id))) return object;
+  },
   scan: (store, id) => only([...store.scan()], id),
   'scan, async': async (store, id) => only(await collect(store.scan()), id),
 };
