@@ -56,6 +56,8 @@ export interface Backend {
   openFile(path: string, briefly?: boolean): Region;
   /** A block whose first contents are unspecified. */
   allocate(size: number): Region;
+  /** A block of zeros that goes back to the system at `release`, as a typed array does not. Undefined if it is small. */
+  allocatePages?(size: number): Region | undefined;
   /**
    * A block whose view may go to users. Node's own I/O keeps raw pointers, so the memory outlives `release` until
    * it is collected, and nothing else ever gets it. Undefined if the backend cannot promise that now: copy instead.

@@ -55,6 +55,8 @@ test.runIf(isLinux)('a worker that is terminated in mid-read leaves nothing behi
       await once(worker, 'message');
       await worker.terminate();
     }
+    // The pool's threads end once they have been idle for a moment.
+    for (let wait = 0; wait < 500 && status('Threads') > before.threads; wait++) await sleep(10);
     return [before, resources()];`;
   const [before, after] = resultOf(program, input);
   expect(after).toEqual(before);
@@ -143,7 +145,7 @@ describe.runIf(isLinux)('threads, mappings and descriptors', () => {
       let during;
       for (const object of store.scan()) { during = status('Threads'); break; }
       // A thread that has been joined may be counted for a moment more.
-      for (let wait = 0; wait < 100 && status('Threads') > before; wait++) await sleep(10);
+      for (let wait = 0; wait < 500 && status('Threads') > before; wait++) await sleep(10);
       return [during > before, status('Threads') - before];`;
     expect(resultOf(program, input)).toEqual([isNative, 0]);
   });
@@ -169,6 +171,7 @@ describe.runIf(isLinux)('threads, mappings and descriptors', () => {
 
   test('and memory do not grow over 10,000 cycles of open, read and close', () => {
     const program = `
+      const threads = status('Threads');
       const cycles = async (count) => {
         for (let i = 0; i < count; i++) {
           const store = openObjectStore(input.dir, { threads: 2 });
@@ -179,6 +182,7 @@ describe.runIf(isLinux)('threads, mappings and descriptors', () => {
         }
         gc();
         await sleep(50);
+        for (let wait = 0; wait < 500 && status('Threads') > threads; wait++) await sleep(10);
         gc();
         const { heapUsed, external } = process.memoryUsage();
         return { resources: resources(), live: heapUsed + external, resident: status('RssAnon') * 1024 };

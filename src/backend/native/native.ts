@@ -10,6 +10,8 @@ import { NativePool, Watches, type Connection } from './share';
 
 const NOTHING = new Uint8Array(0);
 const MAX_COPIED_BYTES = 128 << 10;
+/** `kMapThreshold` in native/region.cc. */
+const MIN_MAPPED_BYTES = 256 << 10;
 /** Node frees a lent block only when the event loop turns, which a synchronous program may put off for ever. */
 const MAX_UNCOLLECTED_BYTES = 64 << 20;
 
@@ -52,6 +54,10 @@ export class NativeBackend implements Backend, Connection {
     const id = this.addon.allocate(size);
     if (id < 0) throw outOfMemory(size);
     return new NativeRegion(this, id, size, undefined, isLent);
+  }
+
+  allocatePages(size: number): Region | undefined {
+    return size >= MIN_MAPPED_BYTES ? this.allocate(size) : undefined;
   }
 
   allocateToLend(size: number): Region | undefined {

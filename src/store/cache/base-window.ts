@@ -52,6 +52,7 @@ export class BaseWindow {
   /** Records below this position are about to be lost, and worth copying if they are in use. */
   fadingBelow = FRACTION;
 
+  private readonly tables: Region | undefined;
   private readonly doubles: Float64Array;
   private readonly words: Int32Array;
   private readonly buckets: Int32Array;
@@ -77,15 +78,24 @@ export class BaseWindow {
     const bits = Math.floor(Math.log2(bytes / BYTES_PER_RECORD));
     this.mask = 2 ** bits - 1;
     this.shift = 32 - bits;
-    try {
-      this.doubles = new Float64Array(2 ** bits * Slot.Count);
-      this.buckets = new Int32Array(2 ** bits);
-    } catch {
-      throw outOfMemory(2 ** bits * RECORD_BYTES);
-    }
-    this.words = new Int32Array(this.doubles.buffer);
-    this.capacity = bytes - 2 ** bits * RECORD_BYTES;
+    const records = 2 ** bits;
+    this.capacity = bytes - records * RECORD_BYTES;
     this.region = backend.allocate(this.capacity);
+    try {
+      this.tables = backend.allocatePages?.(records * RECORD_BYTES);
+      const tables = this.tables?.view().buffer ?? new ArrayBuffer(records * RECORD_BYTES);
+      this.doubles = new Float64Array(tables, 0, records * Slot.Count);
+      this.words = new Int32Array(tables, 0, records * Word.Count);
+      this.buckets = new Int32Array(tables, this.words.byteLength, records);
+    } catch {
+      this.release();
+      throw outOfMemory(records * RECORD_BYTES);
+    }
+  }
+
+  release(): void {
+    this.region.release();
+    this.tables?.release();
   }
 
   get bytesHeld(): number {

@@ -79,7 +79,7 @@ export class BaseWindows {
   private drop(window: BaseWindow): void {
     this.claims.get(window)?.release();
     this.claims.delete(window);
-    window.region.release();
+    window.release();
     this.onDrop?.();
     if (window === this.current) this.current = this.currentClaim = undefined;
   }

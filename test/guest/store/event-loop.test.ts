@@ -1,5 +1,5 @@
 // Long work under `await` is cut into slices. A clock that races ahead makes each slice a turn, so none is timed.
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { scratchDir } from '../../support/git';
 import { collect, expectObject, failureOf, openForTest } from '../../support/history';
 import { blobChain, delta, objectId, writeLoose, writePack } from '../../support/pack-writer';
@@ -20,6 +20,9 @@ const packed = scratchDir();
 const [{ id }] = writePack(packed, [{ type: 'blob', data: large }, ...edits]).rows;
 const loose = scratchDir();
 writeLoose(loose, 'blob', large);
+
+// The reads' time in a turn is measured from a clock that the last test may have put forward.
+beforeEach(() => new Promise((resolve) => setImmediate(resolve)));
 
 /** The most bytes that were copied into a Buffer, or hashed, in one turn of the event loop while `work` ran. */
 async function mostBytesInATurn(work) {
