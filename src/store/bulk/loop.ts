@@ -240,7 +240,7 @@ export class Loop {
   private takeShare(): NonNullable<Loop['share']> {
     this.check();
     this.register();
-    const cores = usableCores();
+    const cores = this.settings.backend.name === 'portable' ? 1 : usableCores();
     const paidFor = this.place ? THREADS_PER_TICKET : 0;
     const affordable = paidFor + Math.floor(budgetNow().room / 2 / BYTES_PER_THREAD);
     const threads = Math.max(1, Math.min(this.wantedThreads ?? cores, cores, affordable));

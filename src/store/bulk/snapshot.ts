@@ -22,10 +22,6 @@ export interface Snapshot {
   failure: PacklensError | undefined;
 }
 
-export function takeSnapshot(sources: Sources, loop: Loop): Snapshot {
-  return loop.complete(snapshotOf(sources, loop));
-}
-
 /** Retains the packs until `loop` ends, so that a repack cannot take them away. */
 export function* snapshotOf(sources: Sources, loop: Loop): Steps<never, Snapshot> {
   const { packs, unpacked, failure } = yield* surveyWhileUnchanged(sources, loop);

@@ -1,4 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { usableCores } from '../../../src/backend/machine';
+import { isNative } from '../../support/node';
 import { scratchDir } from '../../support/git';
 import {
   collect,
@@ -15,8 +17,8 @@ import { randomBytes, seededRandom } from '../../support/random';
 
 const asMap = (entries) => new Map(entries.map(({ id, data }) => [id, { type: 'blob', data }]));
 
-/** One family in which each entry changes a few bytes of a random earlier one. */
-function bushyFamily(count, size) {
+/** One delta tree in which each entry changes a few bytes of a random earlier one. */
+function bushyTree(count, size) {
   const random = seededRandom(1);
   const root = randomBytes(size, 1);
   const entries = [{ type: 'blob', data: root, id: objectId('blob', root) }];
@@ -110,9 +112,9 @@ test('an object that one pack holds twice comes once', () => {
   expectEachOnce(openForTest(dir).scan(), asMap(entries));
 });
 
-describe('a family that is large enough to be shared among threads', () => {
+describe('a delta tree that is large enough to be shared among threads', () => {
   const dir = scratchDir();
-  const entries = bushyFamily(1400, 100_000);
+  const entries = bushyTree(1400, 100_000);
   const expected = asMap(entries);
   writePack(dir, entries);
 
@@ -129,7 +131,7 @@ describe('a family that is large enough to be shared among threads', () => {
       expectEachOnce(scribbled(), expected);
       // A share makes its ancestors again.
       const repeated = store.stats().entriesInflated - entries.length;
-      expect([repeated > 0, repeated < entries.length / 10]).toEqual([threads > 1, true]);
+      expect([repeated > 0, repeated < entries.length / 10]).toEqual([threads > 1 && isNative && usableCores() > 1, true]);
     },
   );
 
@@ -140,7 +142,7 @@ describe('a family that is large enough to be shared among threads', () => {
       await new Promise((resolve) => setTimeout(resolve, 200));
       break;
     }
-    // No more than a few slabs of ten objects are made.
+    // No more than a few batches of ten objects are made.
     expect(store.stats().objectsRead).toBeLessThan(80);
   });
 
