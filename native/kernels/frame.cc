@@ -23,23 +23,17 @@ size_t decimal_length(size_t value) {
 
 }  // namespace
 
-Frame::Frame(Bytes steps, size_t id_length) {
+Frame::Frame(Bytes steps, size_t id_length) : steps_(steps.size / sizeof(uint16_t) + 1, UINT16_MAX) {
+  if (steps.size) std::memcpy(steps_.data(), steps.data, (steps_.size() - 1) * sizeof(uint16_t));
   size_t at = 0;
-  const auto next = [&]() -> uint16_t {
-    if (steps.size - at < sizeof(uint16_t)) return UINT16_MAX;
-    at += sizeof(uint16_t);
-    return value_at<uint16_t>(steps.data + at - sizeof(uint16_t));
-  };
   for (Parts& parts : parts_) {
-    uint16_t step;
-    while ((step = next()) < kObject) {
-      parts.before.push_back(step);
-      if (step == kSize) parts.sizes++;
-      else parts.fixed_length += step == kId ? 2 * id_length : 1;
+    for (parts.start = at; steps_[at] < kObject; at++) {
+      if (steps_[at] == kSize) parts.sizes++;
+      else parts.fixed_length += steps_[at] == kId ? 2 * id_length : 1;
     }
-    if (step != kObject) return;
-    while ((step = next()) < kId) parts.after.push_back(static_cast<uint8_t>(step));
-    if (step != kEnd) return;
+    if (steps_[parts.object = at++] != kObject) return;
+    while (steps_[at] < kId) at++;
+    if (steps_[parts.end = at++] != kEnd) return;
   }
   valid_ = true;
 }
@@ -66,7 +60,9 @@ Result Frame::write(const Items& items, Space block) const {
     char* const object = reinterpret_cast<char*>(block.data + offset);
     char* out = object - length;
     const uint8_t* const id = items.id(item);
-    for (const uint16_t step : parts_[type - 1].before) {
+    const Parts& parts = parts_[type - 1];
+    for (size_t at = parts.start; at < parts.object; at++) {
+      const uint16_t step = steps_[at];
       if (step == kId) {
         for (size_t i = 0, end = items.id_length(); i < end; i++, out += 2)
           std::memcpy(out, &kHexPairs[id[i]], 2);
@@ -77,7 +73,7 @@ Result Frame::write(const Items& items, Space block) const {
       }
     }
     out = object + size;
-    for (const uint8_t byte : parts_[type - 1].after) *out++ = static_cast<char>(byte);
+    for (size_t at = parts.object + 1; at < parts.end; at++) *out++ = static_cast<char>(steps_[at]);
   }
   return 0;
 }

@@ -3,6 +3,7 @@
 import { closeSync, fstatSync, readSync, type Stats } from 'node:fs';
 import { ioError, isAbsent, orNothing, PacklensError } from '../../errors';
 import { isSameFile, statIfPresent } from '../../file-identity';
+import { compareIds } from '../../object-id';
 import { openRegularFile } from '../backend';
 import { closeIdleFiles, makeRoom, noteClosed, noteUse, type OpenFile } from './descriptors';
 
@@ -12,9 +13,11 @@ const TAIL_BYTES = 20;
 /** For how long a file is taken to be as it was last seen. */
 const TRUSTED_MS = 10;
 
-export const PIECE_BYTES: number = 16 << 10;
+export const PIECE_BYTES: number = 8 << 10;
 
 let nextKey = 1;
+/** What `readTail` last read. */
+const latestTail = new Uint8Array(TAIL_BYTES);
 
 function codeOf(error: unknown): unknown {
   return ((error instanceof PacklensError ? error.cause : error) as { code?: unknown } | undefined)?.code;
@@ -41,11 +44,13 @@ export class FileContents implements OpenFile {
   users = 1;
 
   private fd: number;
-  private tail: Buffer | undefined;
+  private readonly tail = new Uint8Array(TAIL_BYTES);
   private seen: Stats;
   private seenAt = Date.now();
-  /** Undefined from a change until the next read. */
+  /** Whether it is the file that was opened. Undefined if the next read must find out. */
   private isSame: boolean | undefined = true;
+  /** Since it was last compared. */
+  private hasRead = false;
 
   /** It is kept open at first. */
   constructor(readonly path: string) {
@@ -59,7 +64,8 @@ export class FileContents implements OpenFile {
 
   /** Notes how the file ends, which it must before it can be opened again. Throws like `read`. */
   identify(): void {
-    this.tail = this.readTail();
+    if (this.readTail()) this.tail.set(latestTail);
+    else this.isSame = false;
   }
 
   keepOpen(keeps: boolean): void {
@@ -69,11 +75,18 @@ export class FileContents implements OpenFile {
     else this.closeDescriptor();
   }
 
-  /** Call before using cached pieces. Those of a file that is gone are still right. */
+  /**
+   * Call before operations use cached pieces. Those of a file that is gone are still right. One that is overwritten
+   * in place shows that by its end, which is read again unless the cache serves everything.
+   */
   notice(now: number): void {
-    if (Math.abs(now - this.seenAt) < TRUSTED_MS) return;
     try {
-      this.see((this.fd >= 0 ? fstatSync(this.fd) : statIfPresent(this.path)) ?? this.seen, now);
+      if (Math.abs(now - this.seenAt) >= TRUSTED_MS) {
+        this.see((this.fd >= 0 ? fstatSync(this.fd) : statIfPresent(this.path)) ?? this.seen, now);
+      }
+      if (this.fd < 0) return;
+      if (this.hasRead) this.compare();
+      else this.isSame = undefined;
     } catch {
       this.renewKey();
     }
@@ -83,16 +96,17 @@ export class FileContents implements OpenFile {
   read(offset: number, target: Uint8Array, to = 0, length: number = target.length): boolean {
     const now = Date.now();
     try {
-      if (this.fd >= 0) this.notice(now);
-      else this.reopen(now);
-      this.isSame ??=
-        this.seen.size === this.size && this.readTail()?.equals(this.tail ?? Buffer.alloc(0)) === true;
-      if (this.isSame) return this.fill(offset, target, to, length);
+      if (this.fd < 0) this.reopen(now);
+      else if (Math.abs(now - this.seenAt) >= TRUSTED_MS) this.see(fstatSync(this.fd), now);
+      if (this.isSame ?? this.compare()) {
+        this.hasRead = true;
+        return this.fill(offset, target, to, length);
+      }
       this.closeDescriptor();
       return false;
     } catch (error) {
       if (isAbsent(error) || codeOf(error) === 'ESTALE') return false;
-      throw error;
+      throw error instanceof PacklensError ? error : ioError(this.path, error);
     } finally {
       if (this.fd >= 0) noteUse(this, now);
     }
@@ -112,6 +126,7 @@ export class FileContents implements OpenFile {
   private reopen(now: number): void {
     const { fd, stats } = openWithRoom(this.path);
     this.fd = fd;
+    this.isSame = undefined;
     this.see(stats, now);
   }
 
@@ -128,9 +143,20 @@ export class FileContents implements OpenFile {
     nextKey += Math.ceil(this.size / PIECE_BYTES) + 1;
   }
 
-  private readTail(): Buffer | undefined {
-    const tail = Buffer.alloc(Math.min(TAIL_BYTES, this.size));
-    return this.fill(this.size - tail.length, tail, 0, tail.length) ? tail : undefined;
+  private compare(): boolean {
+    this.hasRead = false;
+    this.isSame =
+      this.seen.size === this.size &&
+      this.readTail() &&
+      compareIds(latestTail, 0, this.tail, 0, TAIL_BYTES) === 0;
+    if (!this.isSame) this.renewKey();
+    return this.isSame;
+  }
+
+  private readTail(): boolean {
+    const length = Math.min(TAIL_BYTES, this.size);
+    if (length < TAIL_BYTES) latestTail.fill(0);
+    return this.fill(this.size - length, latestTail, 0, length);
   }
 
   private fill(offset: number, target: Uint8Array, to: number, length: number): boolean {

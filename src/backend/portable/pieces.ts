@@ -10,11 +10,11 @@ export interface Ground {
 }
 
 /** The most that `fetch` gives at once. Anything longer is worth a system call of its own. */
-export const MAX_FETCH_BYTES: number = 4 * PIECE_BYTES;
+export const MAX_FETCH_BYTES: number = 8 * PIECE_BYTES;
 /** Where a file is read from front to back, reads double in size up to this many pieces. */
-const MAX_RUN = 16;
+const MAX_RUN = 32;
 /** Pieces that are less than this many apart never compete for a place in the table. */
-const TABLE_SIZE = 1 << 16;
+const TABLE_SIZE = 1 << 15;
 
 export class Pieces {
   /** By slot: the key of the piece that it holds, and how many were read with it. */

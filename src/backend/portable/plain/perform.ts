@@ -9,6 +9,9 @@ import { applyChain, inflateDelta } from './delta';
 import { borrow, inflatePrefix, SLICE_BYTES, type Work } from './inflate';
 import { walk, writeFrames } from './walk';
 
+/** Each may be a system call. */
+const SLICE_PEEKS = 256;
+
 interface Group {
   pieces: Pieces;
   links: Range[];
@@ -71,10 +74,25 @@ function* hash({ pieces, links, source, target }: Group): Work {
   return result;
 }
 
-function gather({ pieces, source: { contents, offset, length }, target }: Group, offsets: Buffer): number {
+function* gather(group: Group, offsets: Buffer): Work {
   const places = new Float64Array(offsets.buffer, offsets.byteOffset, offsets.length / 8);
-  if (target.length !== places.length * PEEK_BYTES) return Failure.WrongSize;
-  const heads = new DataView(target.fill(0).buffer, target.byteOffset, target.length);
+  if (group.target.length !== places.length * PEEK_BYTES) return Failure.WrongSize;
+  for (let first = 0; first < places.length; first += SLICE_PEEKS) {
+    if (first > 0) yield;
+    const end = Math.min(places.length, first + SLICE_PEEKS);
+    const target = group.target.subarray(first * PEEK_BYTES, end * PEEK_BYTES).fill(0);
+    if (!peekAll(group.pieces, group.source, places.subarray(first, end), target)) return Failure.Unreadable;
+  }
+  return 0;
+}
+
+function peekAll(
+  pieces: Pieces,
+  { contents, offset, length }: Range,
+  places: Float64Array,
+  target: Buffer,
+): boolean {
+  const heads = new DataView(target.buffer, target.byteOffset, target.length);
   for (let i = 0; i < places.length; i++) {
     const at = places[i];
     if (!(at >= 0 && at < length)) continue;
@@ -82,9 +100,9 @@ function gather({ pieces, source: { contents, offset, length }, target }: Group,
       contents instanceof Block
         ? contents.read(offset + at, target, i * PEEK_BYTES, Math.min(PEEK_BYTES, length - at))
         : pieces.peek(contents, offset + at, offset + length, heads, i * PEEK_BYTES);
-    if (!isRead) return Failure.Unreadable;
+    if (!isRead) return false;
   }
-  return 0;
+  return true;
 }
 
 /** The operations that need all of their links in memory. */
@@ -92,7 +110,7 @@ function* performLinked(op: Op, group: Group): Work {
   const { source, table, target } = group;
   const links = group.links.map(bytesOf).filter((bytes) => bytes !== undefined);
   if (links.length !== group.links.length) return Failure.Unreadable;
-  if (op === Op.Gather) return links.length === 1 ? gather(group, links[0]) : Failure.Unreadable;
+  if (op === Op.Gather) return links.length === 1 ? yield* gather(group, links[0]) : Failure.Unreadable;
   const bytes = op === Op.Walk ? table && bytesOf(table) : bytesOf(source);
   if (!bytes) return Failure.Unreadable;
   if (op === Op.Frame) return links.length === 1 ? writeFrames(links[0], bytes, target) : Failure.Unreadable;

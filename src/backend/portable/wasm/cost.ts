@@ -7,6 +7,8 @@ export const SLICE_COST: number = 16 << 20;
 export const MAX_UNSLICED_COST: number = 4 * SLICE_COST;
 
 const PER_OPERATION = 4096;
+/** One that may have to read a piece of a file. */
+const PER_READING = 32 << 10;
 /** For a byte that is inflated or summed, and one that may go to fresh memory. */
 const PER_DECODED_BYTE = 32;
 const PER_WRITTEN_BYTE = 12;
@@ -26,9 +28,9 @@ export function costOf(op: Op, sourceLength: number, targetLength: number, links
       return PER_OPERATION;
     case Op.Crc:
     case Op.Hash:
-      return PER_OPERATION + sourceLength * PER_DECODED_BYTE;
+      return PER_READING + sourceLength * PER_DECODED_BYTE;
     default:
-      return PER_OPERATION + targetLength * PER_DECODED_BYTE;
+      return PER_READING + targetLength * PER_DECODED_BYTE;
   }
 }
 

@@ -22,7 +22,7 @@ interface Exports {
   __stack_pointer: { value: number };
 }
 
-const PIECES_BYTES = 32 << 20;
+const PIECES_BYTES = 8 << 20;
 /** The module's stack and data, the cache of pieces, and all that a few reads need. */
 const FIRST_BYTES = PIECES_BYTES + (6 << 20);
 
@@ -47,8 +47,9 @@ export class Kernels {
   private fetched = 0;
   private isStarted = false;
 
-  /** Throws where WebAssembly is absent, or cannot have its address space. */
+  /** Throws where WebAssembly is absent, cannot have its address space, or has another byte order than the machine. */
   constructor() {
+    if (new Uint8Array(Uint16Array.of(1).buffer)[0] !== 1) throw new Error('its tables are little-endian');
     const memory = new WebAssembly.Memory({
       initial: FIRST_BYTES / PAGE_BYTES,
       maximum: MAX_HEAP_BYTES / PAGE_BYTES,
