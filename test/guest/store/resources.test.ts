@@ -1,7 +1,5 @@
 // Threads and memory are bounded for the whole process, however many stores and loops it has.
-import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { cgroupQuota } from '../../../src/backend/machine';
 import { budgetNow, CEILING_BYTES } from '../../../src/store/cache/budget';
@@ -11,6 +9,7 @@ import { collect, expectObject, objectsOf, openForTest, packedRepository } from 
 import { DIST, isLinux, isNative, resultOf } from '../../support/node';
 import { blobChain, writePack } from '../../support/pack-writer';
 import { randomBytes } from '../../support/random';
+import { canTrace, traceOf } from '../../support/system-calls';
 
 // Some 12 MB inflated, so that each store wants far more than its first window.
 const dir = scratchDir();
@@ -165,13 +164,8 @@ describe.runIf(isLinux)('on Linux', () => {
     expect(stdout.equals(gitBytes(repository, BATCH))).toBe(true);
   });
 
-  const canTrace = run('sh', ['-c', 'strace -o /dev/null true']).status === 0;
   test.runIf(canTrace)('it makes no system call that Node and git do without', () => {
-    const callsOf = (...command) => {
-      const log = join(scratchDir(), 'log');
-      expect(run('strace', ['-f', '-qq', '-o', log, ...command]).status).toBe(0);
-      return new Set(readFileSync(log, 'latin1').match(/(?<=^\d+ +)\w+(?=\()/gm));
-    };
+    const callsOf = (...command) => new Set(traceOf(...command).map((call) => call.split('(')[0]));
     const ours = `(async () => {
       const store = require(${JSON.stringify(DIST)}).openObjectStore(${JSON.stringify(objectsOf(repository))});
       const ids = [...store.scan()].map(({ id }) => id);
