@@ -21,8 +21,8 @@ export class Batch implements ObjectBatch {
   readonly types: Uint8Array;
   readonly sizes: Float64Array;
   readonly offsets: Float64Array;
-  /** For each item, a number for the planner's own use. */
-  readonly tags = new Int32Array(MAX_ITEMS);
+  /** For each item: from a walk, its entry's pack position; from a list, the operation that made it. */
+  readonly madeFrom = new Int32Array(MAX_ITEMS);
   /** For each item of a walk, the number of deltas that went into it. */
   readonly depths = new Int32Array(MAX_ITEMS);
   readonly ops: OpList = new OpList();
@@ -104,12 +104,12 @@ export class Batch implements ObjectBatch {
   }
 
   /** Adds an item and returns its index. One that is not delivered has the type `None`. */
-  addItem(type: TypeCode, size: number, offset: number, tag: number): number {
+  addItem(type: TypeCode, size: number, offset: number, madeFrom: number): number {
     const item = this.count++;
     this.types[item] = type;
     this.sizes[item] = size;
     this.offsets[item] = offset;
-    this.tags[item] = tag;
+    this.madeFrom[item] = madeFrom;
     return item;
   }
 

@@ -53,7 +53,7 @@ export class Loop {
   private readonly signal: AbortSignal | undefined;
   private readonly wantedThreads: number | undefined;
   private share: { pool: Pool; threads: number; claim: Claim } | undefined;
-  private place: { gate: Gate; ticket: Ticket } | undefined;
+  private admission: { gate: Gate; ticket: Ticket } | undefined;
   private readonly spareBatches: Batch[] = [];
   private readonly restings: (() => void)[] = [];
   private endings: (() => void)[] | undefined;
@@ -110,14 +110,14 @@ export class Loop {
 
   /** Takes a place for `bytes` of the loop's own. If it must wait for that, and may, it returns a promise. */
   enter(gate: Gate, bytes: number, mayWait: boolean): Promise<void> | undefined {
-    if (this.place) return undefined;
+    if (this.admission) return undefined;
     const ticket: Ticket = {
       bytes: bytes + BYTES_PER_THREAD * THREADS_PER_TICKET,
       holder: new WeakRef(this.spareBatches),
       hasMoved: true,
       isWorking: false,
     };
-    this.place = { gate, ticket };
+    this.admission = { gate, ticket };
     this.register();
     if (gate.enter(ticket, mayWait)) return undefined;
     return this.until(new Promise((resolve) => (ticket.onEntry = resolve)));
@@ -125,7 +125,7 @@ export class Loop {
 
   /** Tells its gate that it is getting on. */
   move(): void {
-    if (this.place) this.place.ticket.hasMoved = true;
+    if (this.admission) this.admission.ticket.hasMoved = true;
   }
 
   takeBatch(frame: Frame = (noFrame ??= Frame.of(0, () => [FrameStep.Object]))): Batch {
@@ -190,7 +190,7 @@ export class Loop {
 
   /** Waits for a list or `PAUSE`, and then for a turn of the event loop with time left in it. */
   async waitFor(ops: OpList): Promise<void> {
-    const ticket = this.place?.ticket;
+    const ticket = this.admission?.ticket;
     if (ticket) ticket.isWorking = true;
     if (ops !== PAUSE) await this.until(this.pool.whenDone(ops));
     if (isTurnSpent()) await nextTurn();
@@ -208,13 +208,13 @@ export class Loop {
 
   /** Gives back its threads, batches and place at a gate until it next needs them. No list may be in flight. */
   rest(): void {
-    const { share, place } = this;
-    this.share = this.place = undefined;
+    const { share, admission } = this;
+    this.share = this.admission = undefined;
     share?.pool.close();
     share?.claim.release();
     for (const resting of this.restings.splice(0)) resting();
     this.spareBatches.length = 0;
-    place?.gate.leave(place.ticket);
+    admission?.gate.leave(admission.ticket);
   }
 
   leave(): void {
@@ -241,7 +241,7 @@ export class Loop {
     this.check();
     this.register();
     const cores = this.settings.backend.name === 'portable' ? 1 : usableCores();
-    const paidFor = this.place ? THREADS_PER_TICKET : 0;
+    const paidFor = this.admission ? THREADS_PER_TICKET : 0;
     const affordable = paidFor + Math.floor(budgetNow().room / 2 / BYTES_PER_THREAD);
     const threads = Math.max(1, Math.min(this.wantedThreads ?? cores, cores, affordable));
     const claim = new Claim();

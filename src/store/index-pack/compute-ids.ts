@@ -86,7 +86,7 @@ export class IdComputer {
     for (let item = 0; item < batch.count; item++) {
       const type: TypeCode = batch.types[item];
       if (type === TypeCode.None) continue;
-      const packPos = batch.tags[item];
+      const packPos = batch.madeFrom[item];
       copyId(batch.ids, item * idLength, this.ids, packPos * idLength, idLength);
       this.resolved[packPos] = 1;
       if (this.waiting.size === 0) continue;
@@ -111,7 +111,7 @@ export class IdComputer {
     for (let bytes = 0; packPositions.length < STRETCH_ENTRIES && bytes < STRETCH_BASE_BYTES;) {
       const next = this.ready.pop();
       if (!next) break;
-      const place = visit.places[next.packPos];
+      const place = visit.starts[next.packPos];
       for (let i = 0; i < visit.spans[next.packPos]; i++) packPositions.push(visit.packPositions[place + i]);
       bases.set(next.packPos, next.base);
       bytes += next.base.data.length;

@@ -121,7 +121,7 @@ class Verifier {
       ),
     )) {
       for (let item = 0; item < batch.count; item++)
-        if (batch.types[item] === TypeCode.None) suspects.push(batch.tags[item]);
+        if (batch.types[item] === TypeCode.None) suspects.push(batch.madeFrom[item]);
       this.advance(batch.count);
     }
     this.attempt(finishChecksum);

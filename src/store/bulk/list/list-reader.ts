@@ -227,7 +227,7 @@ export class ListReader {
   private settle(batch: Batch, failures: number): void {
     if (failures > 0) {
       // Any item may have been made from one that failed before it.
-      const failed = batch.tags
+      const failed = batch.madeFrom
         .subarray(0, batch.count)
         .findIndex((op) => op >= 0 && batch.ops.result(op) < 0);
       batch.types.fill(TypeCode.None, Math.max(failed, 0), batch.count);

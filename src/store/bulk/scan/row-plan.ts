@@ -20,7 +20,7 @@ export class RowPlan {
   /** In the order of their slots. */
   outside: OutsideBase[] = [];
 
-  /** By row: the places in the visit where its subtree starts and ends. */
+  /** By row: where in the visit its subtree starts and ends. */
   private starts = this.depths;
   private ends = this.depths;
   /** By level: the row that it holds. */
@@ -72,7 +72,7 @@ export class RowPlan {
   private gather({ visit, packPositions }: Stretch): void {
     const { doubles, shorts } = this.rows;
     const { starts, ends } = this;
-    const { forest, places, spans, wanted, pack } = visit;
+    const { forest, spans, wanted, pack } = visit;
     const { parents, types, lengths } = forest;
     const ids = pack?.index.ids;
     const positions = pack?.order.positions;
@@ -84,8 +84,8 @@ export class RowPlan {
       shorts[row * RowShort.Count + RowShort.Type] = types[packPos];
       shorts[row * RowShort.Count + RowShort.IsItem] = wanted[packPos];
       shorts[row * RowShort.Count + RowShort.From] = Math.min(parents[packPos], 0);
-      starts[row] = places[packPos];
-      ends[row] = places[packPos] + spans[packPos];
+      starts[row] = visit.starts[packPos];
+      ends[row] = visit.starts[packPos] + spans[packPos];
     }
   }
 

@@ -8,7 +8,7 @@ import type { Batch } from '../batch';
 import type { Stretch } from './visit-order';
 
 /**
- * Yields batches, each with its items' pack positions as tags. `next` may give a list to wait for before it is asked
+ * Yields batches, each with its items' pack positions in `madeFrom`. `next` may give a list to wait for before it is asked
  * again, and it may have nothing for now and more after a batch was seen. Walkers take turns, so the order is
  * the same whenever the number of threads is.
  */

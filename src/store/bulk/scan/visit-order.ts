@@ -29,8 +29,8 @@ export interface Stretch {
 export class VisitOrder {
   /** The pack positions in the order of the visit. */
   packPositions: Int32Array = new Int32Array(0);
-  /** By pack position: the place in `packPositions`, and the number of places that the entry's subtree takes. */
-  readonly places: Int32Array;
+  /** By pack position: where in `packPositions` the entry's subtree starts, and how many entries it has. */
+  readonly starts: Int32Array;
   readonly spans: Int32Array;
   /** Delta trees whose roots are deltas on outside bases come last, from this place on. */
   outsideStart = 0;
@@ -46,7 +46,7 @@ export class VisitOrder {
   ) {
     const { count } = forest;
     this.spans = new Int32Array(count);
-    this.places = new Int32Array(count);
+    this.starts = new Int32Array(count);
   }
 
   /** Visits the `wanted` entries and their ancestors. Without `pack`, ids and CRCs are not known yet. */
@@ -119,7 +119,7 @@ export class VisitOrder {
   }
 
   private arrange(heaviest: Int32Array, nextChild: Int32Array, from: number, to: number): void {
-    const { spans, places, packPositions } = this;
+    const { spans, starts, packPositions } = this;
     const { parents, topDown } = this.forest;
     for (let i = from; i < to; i++) {
       const packPos = topDown[i];
@@ -129,9 +129,9 @@ export class VisitOrder {
       let place: number;
       if (parent === Parent.None) place = (this.nextRoot += span) - span;
       else if (parent < 0) place = (this.nextOutside += span) - span;
-      else if (heaviest[parent] === packPos) place = places[parent] + spans[parent] - span;
+      else if (heaviest[parent] === packPos) place = starts[parent] + spans[parent] - span;
       else place = (nextChild[parent] += span) - span;
-      places[packPos] = place;
+      starts[packPos] = place;
       packPositions[place] = packPos;
       nextChild[packPos] = place + 1;
     }

@@ -231,7 +231,7 @@ export class Walker {
 
   private adopt(first: number, count: number): void {
     this.batch.count = count;
-    this.batch.tags.set(this.stretch.packPositions.subarray(first, first + count));
+    this.batch.madeFrom.set(this.stretch.packPositions.subarray(first, first + count));
     this.batch.depths.set(this.rowPlan.depths.subarray(first, first + count));
   }
 
@@ -244,7 +244,7 @@ export class Walker {
         continue;
       }
       batch.moveItem(entry);
-      batch.tags[batch.count - 1] = this.stretch.packPositions[row];
+      batch.madeFrom[batch.count - 1] = this.stretch.packPositions[row];
       batch.depths[batch.count - 1] = rowPlan.depths[row];
     }
   }
