@@ -31,7 +31,7 @@ bool Request::parse(Bytes bytes, const Workspace& workspace) {
 
 // src/store/bulk/history/diff-reader.ts gives the layout of the items and the answer.
 Result diff_trees(Bytes bytes, Space target, Workspace& workspace) {
-  enum Flag : uint32_t { kHasBefore = 1, kAdditionsOnly = 2, kSkipped = 4 };
+  enum Flag : uint32_t { kHasBefore = 1, kAdditionsOnly = 2, kSkipped = 4, kUnlimited = 8 };
   Request request;
   Answer answer(target);
   if (!request.parse(bytes, workspace)) return kUnreadable;
@@ -48,7 +48,8 @@ Result diff_trees(Bytes bytes, Space target, Workspace& workspace) {
     const auto flags = value_at<uint32_t>(item);
     const auto wanted = flags & kAdditionsOnly ? TreeDiff::Wanted::kAdditions : TreeDiff::Wanted::kAll;
     if (flags & kSkipped) continue;
-    if (!diff.compare(flags & kHasBefore ? item + 4 : nullptr, item + 4 + request.id_length, wanted))
+    if (!diff.compare(flags & kHasBefore ? item + 4 : nullptr, item + 4 + request.id_length, wanted,
+                      !(flags & kUnlimited)))
       continue;
     const std::vector<uint32_t>& numbers = diff.numbers();
     const std::string& text = diff.text();

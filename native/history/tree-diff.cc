@@ -90,14 +90,14 @@ void append_hex(std::string& text, const uint8_t* bytes, size_t size) {
   }
 }
 
-bool TreeDiff::compare(const uint8_t* before, const uint8_t* after, Wanted wanted) {
+bool TreeDiff::compare(const uint8_t* before, const uint8_t* after, Wanted wanted, bool is_limited) {
   wanted_ = wanted;
   folders_left_ = kMaxFolders;
   differences_.clear();
   numbers_.clear();
   for (std::string* text : {&names_, &folder_, &text_}) text->clear();
   if (before && after && std::memcmp(before, after, objects_.id_length()) == 0) return true;
-  return compare_folders(before, after, limit_.empty() ? nullptr : &limit_[0], 0);
+  return compare_folders(before, after, is_limited && !limit_.empty() ? &limit_[0] : nullptr, 0);
 }
 
 bool TreeDiff::compare_folders(const uint8_t* before, const uint8_t* after, const LimitNode* limit,

@@ -32,7 +32,7 @@ class TreeDiff {
       : objects_(objects), limit_(limit), max_depth_(max_depth) {}
 
   // A null id is an empty tree. False if it gives up.
-  bool compare(const uint8_t* before, const uint8_t* after, Wanted wanted);
+  bool compare(const uint8_t* before, const uint8_t* after, Wanted wanted, bool is_limited = true);
 
   // For each change that `compare` found: both modes, with 0 for a side that lacks it, and the path's length.
   const std::vector<uint32_t>& numbers() const { return numbers_; }

@@ -65,11 +65,17 @@ export class History {
 
   /** The answer for each of `paths`, in order, where it has one. */
   lastModified(tip: string, paths: readonly Pathspec[]): (LastModified | undefined)[] {
+    const needs = simplifiedApart(paths);
+    const answers = new Map<Pathspec, number>();
+    const onChange = (commit: number, path: Pathspec): boolean => {
+      answers.set(path, commit);
+      needs.paths.delete(path);
+      return false;
+    };
     return this.walks.withAncestry((ancestry) => {
-      const answers = new Map<Pathspec, number>();
-      carryPaths(this.walks.pathChanges(ancestry), tip, paths, (commit, path) => !answers.set(path, commit));
+      carryPaths(this.walks.pathChanges(ancestry), tip, paths, onChange);
       return commitsFor(ancestry, paths, answers);
-    }, simplifiedApart(paths));
+    }, needs);
   }
 
   created(tip: string, paths: readonly Pathspec[], follow: boolean): (LastModified | undefined)[] {
@@ -89,7 +95,7 @@ export class History {
   }
 }
 
-function simplifiedApart(paths: readonly Pathspec[]): Needs {
+function simplifiedApart(paths: readonly Pathspec[]): Needs & { paths: PathSet } {
   return { paths: new PathSet(paths), pathsPart: paths.length > 1 };
 }
 

@@ -22,7 +22,7 @@ export interface Needs {
   /** Each commit will be parsed soon after it is loaded, so it should not be inflated twice. */
   whole?: boolean;
   firstParent?: boolean;
-  /** The walk is simplified to these. */
+  /** The walk is simplified to these. It may remove those that it is done with. */
   paths?: PathSet;
   /** Each of `paths` is simplified on its own. */
   pathsPart?: boolean;

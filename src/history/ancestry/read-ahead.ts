@@ -21,6 +21,7 @@ export class ReadAhead {
   private starts: number[] = [];
   private received = 0;
   private run = FIRST_RUN;
+  private pathCount = Infinity;
   /** After it failed to stage a commit, as it does any loose one, it lets ever more pass before it tries again. */
   private pause = 0;
   private resumesAt = 0;
@@ -87,7 +88,7 @@ export class ReadAhead {
       (whole ? CommitFlag.Text : 0) |
       (firstParent ? CommitFlag.FirstParent : 0) |
       (pathsPart ? CommitFlag.EarlierParents : 0);
-    return (this.reader = lanes && CommitReader.open(lanes, flags, paths?.root));
+    return (this.reader = lanes && CommitReader.open(lanes, flags, paths !== undefined));
   }
 
   private submit(reader: CommitReader, first: number[]): void {
@@ -96,6 +97,11 @@ export class ReadAhead {
     const ids = new Int32Array(starts.length * table.idWords);
     const bytes = Buffer.from(ids.buffer);
     starts.forEach((commit, i) => bytes.write(this.ancestry.idOf(commit), i * table.idWords * 4, 'hex'));
+    const { paths } = this.needs;
+    if (paths && paths.paths.size < this.pathCount) {
+      this.pathCount = paths.paths.size;
+      reader.lanes.setLimit(paths.root);
+    }
     reader.submit(this.run, ids);
     this.run = Math.min(2 * this.run, LONGEST_RUN);
   }

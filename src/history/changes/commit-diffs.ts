@@ -18,11 +18,18 @@ export interface CommitSource {
   next(): number | undefined;
 }
 
-/** What is asked of a merge: nothing, its changes from the first parent, or what it adds to each parent. */
-export type MergeDiffs = 'none' | 'first' | 'additions';
+export interface DiffsWanted {
+  limit: PathSet | undefined;
+  /** Of a commit that is no merge: its changes within the limit, or the files that it adds anywhere. */
+  plain: 'changes' | 'all additions';
+  /** Of a merge: nothing, the same as of others by its first parent, or what it adds to each within the limit. */
+  merges: 'none' | 'first' | 'additions';
+}
 
 /** The commits of a walk, each with how it differs from its parents. The walk runs ahead of the caller. */
 export class CommitDiffs {
+  private readonly plainFlags: number;
+  private readonly mergeFlags: number;
   private commit = 0;
   private taken = 0;
   /** The run that holds `commit`, at `index`, and then those that follow it. */
@@ -37,9 +44,13 @@ export class CommitDiffs {
     private readonly walks: Walks,
     private readonly ancestry: Ancestry,
     private readonly commits: CommitSource,
-    private readonly merges: MergeDiffs,
-    private readonly limit: PathSet | undefined,
-  ) {}
+    private readonly wanted: DiffsWanted,
+  ) {
+    this.plainFlags = wanted.plain === 'changes' ? 0 : PairFlag.AdditionsOnly | PairFlag.Unlimited;
+    this.mergeFlags = { none: PairFlag.Skipped, first: this.plainFlags, additions: PairFlag.AdditionsOnly }[
+      wanted.merges
+    ];
+  }
 
   next(): number | undefined {
     const { runs } = this;
@@ -54,13 +65,14 @@ export class CommitDiffs {
   /** Those of the commit that `next` last gave, from parent number `nth`. Paths are byte strings. */
   changes(nth: number): TreeChange[] {
     const { ancestry, commit, runs } = this;
-    const isMerge = ancestry.table.parentCount(commit) > 1;
-    if (isMerge && this.merges === 'none') return [];
+    const flags = this.flagsFor(commit);
+    if (flags === PairFlag.Skipped) return [];
     const ready = runs.length > 0 ? runs[0].changes(this.index, nth) : undefined;
     if (ready) return ready;
     const before = ancestry.parentTreeOf(commit, nth);
-    const changes = [...diffTrees(this.walks.trees, before, ancestry.treeOf(commit), this.limit?.root)];
-    return isMerge && this.merges === 'additions' ? changes.filter((change) => !change.before) : changes;
+    const limit = flags & PairFlag.Unlimited ? undefined : this.wanted.limit?.root;
+    const changes = [...diffTrees(this.walks.trees, before, ancestry.treeOf(commit), limit)];
+    return flags & PairFlag.AdditionsOnly ? changes.filter((change) => !change.before) : changes;
   }
 
   /** Call it after adding a path to the limit. What was compared ahead is lost, so runs start short again. */
@@ -78,7 +90,7 @@ export class CommitDiffs {
   private openRuns(): void {
     const lanes = this.ancestry.ahead.openLanes();
     const renewLimit = (): void => {
-      if (this.limit && this.hasNewLimit) lanes?.setLimit(this.limit.root);
+      if (this.wanted.limit && this.hasNewLimit) lanes?.setLimit(this.wanted.limit.root);
       this.hasNewLimit = false;
     };
     while (lanes?.isOpen && !this.ending && this.runs.length < Math.min(lanes.threads, MAX_RUNS)) {
@@ -86,6 +98,7 @@ export class CommitDiffs {
       if (!reader) break;
       this.runs.push(this.fill(new DiffRun(this.ancestry, lanes, reader, renewLimit)));
     }
+    if (this.runs.length === 0) lanes?.close();
   }
 
   private turnRuns(): void {
@@ -110,8 +123,12 @@ export class CommitDiffs {
   }
 
   private add(run: DiffRun, commit: number): void {
+    const flags = this.flagsFor(commit);
     const parents = this.ancestry.table.parentCount(commit);
-    if (parents < 2 || this.merges === 'first') run.add(commit, 1, 0);
-    else run.add(commit, this.merges === 'none' ? 0 : parents, PairFlag.AdditionsOnly);
+    run.add(commit, flags === PairFlag.Skipped ? 0 : flags === PairFlag.AdditionsOnly ? parents : 1, flags);
+  }
+
+  private flagsFor(commit: number): number {
+    return this.ancestry.table.parentCount(commit) > 1 ? this.mergeFlags : this.plainFlags;
   }
 }

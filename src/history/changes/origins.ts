@@ -24,7 +24,11 @@ export function findOrigins(
   };
 
   try {
-    const diffs = new CommitDiffs(walks, ancestry, walk, 'first', undefined);
+    const diffs = new CommitDiffs(walks, ancestry, walk, {
+      plain: 'changes',
+      merges: 'first',
+      limit: undefined,
+    });
     for (let commit; missing.size > 0 && (commit = diffs.next()) !== undefined; ancestry.release(commit)) {
       for (const { path, before, after } of diffs.changes(0)) {
         if (after?.type !== 'blob' || !missing.has(after.id)) continue;

@@ -62,7 +62,10 @@ export function findFirstAdditions(
 ): Map<Pathspec, number> {
   const answers = new Map<Pathspec, number>();
   const walk = walks.revWalk(ancestry, [{ id: tip, excluded: false }], {});
-  const follower = new Follower(walks, ancestry, walk, paths, PLAIN_RENAMES, false);
+  const follower = new Follower(walks, ancestry, walk, paths, {
+    renames: PLAIN_RENAMES,
+    onlyAdditions: true,
+  });
   for (let commit; answers.size < paths.length && (commit = follower.next()) !== undefined;) {
     for (const { index, changes } of follower.touched) {
       if (!addsFile(changes)) continue;

@@ -115,7 +115,11 @@ function* withChanges(
 ): Generator<Entry> {
   const renames = new Renames(walks.context, walks.trees);
   const limit = pathSetOf(wanted.paths ?? paths);
-  const diffs = new CommitDiffs(walks, ancestry, walk, rules.firstParent ? 'first' : 'none', limit);
+  const diffs = new CommitDiffs(walks, ancestry, walk, {
+    plain: 'changes',
+    merges: rules.firstParent ? 'first' : 'none',
+    limit,
+  });
   try {
     for (let commit; (commit = diffs.next()) !== undefined; ancestry.release(commit)) {
       const entry: Entry = summary ? ancestry.summaryOf(commit) : ancestry.commitOf(commit);
@@ -131,7 +135,10 @@ function* withChanges(
 
 function* followed(walks: Walks, ancestry: Ancestry, walk: RevWalk, request: LogRequest): Generator<Entry> {
   const { firstParent = false, maxCount = Infinity, reverse } = request.rules;
-  const follower = new Follower(walks, ancestry, walk, request.paths, request.changes?.renames, firstParent);
+  const follower = new Follower(walks, ancestry, walk, request.paths, {
+    renames: request.changes?.renames,
+    firstParent,
+  });
   const held: Entry[] = [];
   try {
     for (

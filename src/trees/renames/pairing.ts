@@ -14,7 +14,6 @@ export interface Source {
   readonly item: TreeItem;
   /** How many files come from it. One that is not deleted counts itself. */
   uses: number;
-  readonly isChanged: boolean;
 }
 
 export interface Target {
@@ -35,8 +34,16 @@ interface Candidate {
   source: Source;
   target: Target;
   score: number;
-  /** 1 if the base names are equal. */
-  nameScore: number;
+  merit: number;
+}
+
+/** Between equal scores, having the target's base name decides. */
+export function meritOf(score: number, hasSameName: boolean): number {
+  return 2 * score + (hasSameName ? 1 : 0);
+}
+
+export function isOverLimit(pairs: number, { limit }: PairingRules): boolean {
+  return limit > 0 && pairs > limit * limit;
 }
 
 /** Sets the `source` of those `targets` that have one. Both lists are in the order of the diff. */
@@ -46,7 +53,7 @@ export function pair(
   rules: PairingRules,
   similarity: Similarity,
 ): void {
-  const { copies, leastScore, limit } = rules;
+  const { copies, leastScore } = rules;
   const dropPaired = (): void => {
     targets = targets.filter((target) => !target.source);
     if (!copies) sources = sources.filter((source) => source.uses === 0);
@@ -57,13 +64,11 @@ export function pair(
   if (!copies) pairByName(sources, targets, leastScore + ((FULL_SCORE - leastScore) >> 1), similarity);
   dropPaired();
 
-  const isTooMany = (): boolean => limit > 0 && sources.length * targets.length > limit * limit;
-  if (isTooMany()) sources = sources.filter((source) => source.isChanged);
-  if (isTooMany()) return;
+  if (isOverLimit(sources.length * targets.length, rules)) return;
   const candidates = targets
     .flatMap((target) => bestSources(sources, target, leastScore, similarity))
     .filter(({ score }) => score >= leastScore)
-    .sort(byMerit);
+    .sort((a, b) => b.merit - a.merit);
   for (const mayReuse of copies ? [false, true] : [false]) {
     for (const { source, target, score } of candidates) {
       if (!target.source && (mayReuse || source.uses === 0)) join(source, target, score);
@@ -82,7 +87,7 @@ function pairEqual(sources: Source[], targets: Target[], copies: boolean): void 
       const isSameKind =
         source.item.mode === target.item.mode || (isRegularFile(source.item) && isRegularFile(target.item));
       if (!isSameKind || (source.uses > 0 && !copies)) continue;
-      const merit = Number(source.uses === 0) + nameScore(source, target);
+      const merit = Number(source.uses === 0) + Number(haveSameName(source, target));
       if (merit > bestMerit) [best, bestMerit] = [source, merit];
       if (merit === 2 || --left === 0) break;
     }
@@ -110,32 +115,38 @@ function uniqueByName<File extends { path: string }>(files: File[]): Map<string,
   return byName;
 }
 
-/** A better source takes the place of the first of the worst. The places later decide between equals. */
 function bestSources(sources: Source[], target: Target, least: number, similarity: Similarity): Candidate[] {
-  const best: Candidate[] = [];
-  let worst = 0;
+  const shortlist = new Shortlist();
+  const candidates: Candidate[] = [];
   for (const source of sources) {
     const score = similarity.score(source.item, target.item, least);
-    if (best.length === CANDIDATES && score < best[worst].score) continue;
-    const candidate = { source, target, score, nameScore: nameScore(source, target) };
-    if (best.length < CANDIDATES) best.push(candidate);
-    else if (byMerit(best[worst], candidate) > 0) best[worst] = candidate;
-    else continue;
-    worst = 0;
-    for (let i = 1; i < best.length; i++) if (byMerit(best[i], best[worst]) > 0) worst = i;
+    if (meritOf(score, true) <= shortlist.bar) continue;
+    const merit = meritOf(score, haveSameName(source, target));
+    if (merit > shortlist.bar) candidates[shortlist.take(merit)] = { source, target, score, merit };
   }
-  return best;
+  return candidates;
 }
 
-function byMerit(a: Candidate, b: Candidate): number {
-  return b.score - a.score || b.nameScore - a.nameScore;
+/** The merits of one file's best sources. A better one replaces the first of the worst, and places decide ties. */
+export class Shortlist {
+  /** What a merit must exceed to be taken. */
+  bar = -1;
+  private readonly merits = new Array<number>(CANDIDATES).fill(-1);
+
+  /** Returns its place. */
+  take(merit: number): number {
+    const place = this.merits.indexOf(this.bar);
+    this.merits[place] = merit;
+    this.bar = Math.min(...this.merits);
+    return place;
+  }
 }
 
-function nameScore(source: Source, target: Target): number {
-  return Number(baseName(source.path) === baseName(target.path));
+function haveSameName(source: Source, target: Target): boolean {
+  return baseName(source.path) === baseName(target.path);
 }
 
-function baseName(path: string): string {
+export function baseName(path: string): string {
   return path.slice(path.lastIndexOf('/') + 1);
 }
 

@@ -1,12 +1,14 @@
 // Turns the additions and deletions of a diff into renames and copies. All paths here are byte strings.
+import { orNothing } from '../../errors';
 import type { RepositoryContext } from '../../git-dir/context';
-import { Mode, TreeCursor } from '../../objects/tree';
 import type { TreeItem } from '../../objects/types';
 import { diffTrees, type Change } from '../diff-trees';
+import { findPath } from '../find-path';
 import type { TreeCache } from '../tree-cache';
 import type { MovedFile, TreeChange } from '../types';
-import { pair, type PairingRules, type Source, type Target } from './pairing';
+import { isOverLimit, pair, type PairingRules, type Source, type Target } from './pairing';
 import { FULL_SCORE, Similarity } from './similarity';
+import { TreeSearch, type Found } from './tree-search';
 
 const DEFAULT_SCORE = FULL_SCORE / 2;
 const DEFAULT_LIMIT = 1000;
@@ -22,12 +24,14 @@ export const PLAIN_RENAMES: RenameOptions = { percent: 0, copies: false };
 /** Serves one call, whose diffs share what is learnt of each blob. */
 export class Renames {
   private readonly similarity: Similarity;
+  private readonly search: TreeSearch;
 
   constructor(
     private readonly context: RepositoryContext,
     private readonly trees: TreeCache,
   ) {
     this.similarity = new Similarity(context);
+    this.search = new TreeSearch(trees, this.similarity);
   }
 
   /** The diff as `-M` or `-C` shows it. */
@@ -38,8 +42,7 @@ export class Renames {
     for (const change of changes) {
       const { path, before, after } = change;
       if (!before) targets.set(change, targetOf(change));
-      else if (!after || copies)
-        sources.set(change, { path, item: before, uses: after ? 1 : 0, isChanged: true });
+      else if (!after || copies) sources.set(change, { path, item: before, uses: after ? 1 : 0 });
     }
     if (sources.size === 0) return changes;
     pair([...sources.values()], [...targets.values()], this.rules(percent, copies), this.similarity);
@@ -50,36 +53,41 @@ export class Renames {
 
   /** Where `--follow` takes an added file to come from: any file of the tree before, changed or not. */
   origin(added: TreeChange, beforeId: string, afterId: string, percent: number): MovedFile | undefined {
-    const changed = new Map<string, TreeChange>();
-    for (const change of diffTrees(this.trees, beforeId, afterId)) changed.set(change.path, change);
-    const sources: Source[] = [];
-    const open = [{ cursor: new TreeCursor(beforeId, this.trees.get(beforeId).data), folder: '' }];
-    while (open.length > 0) {
-      const { cursor, folder } = open[open.length - 1];
-      if (!cursor.next()) {
-        open.pop();
-      } else if (cursor.mode === Mode.Tree) {
-        const id = cursor.id();
-        const { data } = this.trees.getAtDepth(id, open.length);
-        open.push({ cursor: new TreeCursor(id, data), folder: `${folder}${cursor.name()}/` });
-      } else {
-        const path = folder + cursor.name();
-        const change = changed.get(path);
-        sources.push({
-          path,
-          item: cursor.item(),
-          uses: change && !change.after ? 0 : 1,
-          isChanged: !!change,
-        });
-      }
-    }
+    const rules = this.rules(percent, true);
     const target = targetOf(added);
-    pair(sources, [target], this.rules(percent, true), this.similarity);
-    return moved(target);
+    const pairWith = (files: Found[], rules: PairingRules): MovedFile | undefined => {
+      const stays = (path: string): boolean =>
+        (findPath(this.trees, afterId, path)?.type ?? 'tree') !== 'tree';
+      const sources = files.map((file) => ({ ...file, uses: Number(stays(file.path)) }));
+      pair(sources, [target], rules, this.similarity);
+      return moved(target);
+    };
+    const changedFiles = (): Found[] =>
+      [...diffTrees(this.trees, beforeId, afterId)].flatMap(({ path, before }) =>
+        before ? { path, item: before } : [],
+      );
+
+    const { found, count } = this.search.equalTo(beforeId, target.item.id);
+    const equal = pairWith(found, { ...rules, leastScore: FULL_SCORE });
+    if (equal || rules.leastScore === FULL_SCORE) return equal;
+    return pairWith(
+      isOverLimit(count, rules) ? changedFiles() : this.search.closeTo(beforeId, target, rules.leastScore),
+      rules,
+    );
+  }
+
+  /** False if `origin` cannot choose `file` for the added one, at the default score. */
+  mayComeFrom(added: TreeChange, file: TreeItem): boolean {
+    const item = added.after as TreeItem;
+    const { leastScore } = this.rules(0, true);
+    // Where an equal file settles the question no blob is needed, so a missing one is no error yet.
+    const score =
+      file.id === item.id ? undefined : orNothing(() => this.similarity.score(file, item, leastScore));
+    return (score ?? FULL_SCORE) >= leastScore;
   }
 
   private rules(percent: number, copies: boolean): PairingRules {
-    this.similarity.trim();
+    this.search.trim(this.similarity.trim());
     return {
       leastScore: Math.floor((FULL_SCORE * Math.round(percent * 1000)) / 100_000) || DEFAULT_SCORE,
       copies,

@@ -18,7 +18,8 @@ const RETURN = 0x0d;
 const MAX_KEPT_BYTES = 32 << 20;
 const BLOB_OVERHEAD_BYTES = 256;
 
-interface Blob {
+export interface Blob {
+  id: string;
   size: number;
   /** Each hash that it has, followed by the bytes of the spans with that hash. */
   spans: Uint32Array | undefined;
@@ -41,32 +42,35 @@ export class Similarity {
   /** 0 if their sizes alone rule out `least`. It is quickest when `target` stays the same. */
   score(source: TreeItem, target: TreeItem, least: number): number {
     if (!isRegularFile(source) || !isRegularFile(target)) return 0;
-    const from = this.blob(source.id);
-    const to = this.blob(target.id);
+    return this.scoreBlobs(this.blob(source.id), this.blob(target.id), least);
+  }
+
+  scoreBlobs(from: Blob, to: Blob, least: number): number {
     const larger = Math.max(from.size, to.size);
     if (to.size === 0 || larger * (FULL_SCORE - least) < Math.abs(from.size - to.size) * FULL_SCORE) return 0;
 
-    const spans = (from.spans ??= this.spansOf(source.id));
-    const table = this.aimAt((to.spans ??= this.spansOf(target.id)));
+    const spans = (from.spans ??= this.spansOf(from.id));
+    const table = this.aimAt((to.spans ??= this.spansOf(to.id)));
     let shared = 0;
     for (let at = 0; at < spans.length; at += 2) shared += Math.min(spans[at + 1], table[spans[at]]);
     return Math.floor((shared * FULL_SCORE) / larger);
   }
 
-  /** Call between diffs. Within one, every file is needed again and again. */
-  trim(): void {
-    if (this.keptBytes <= MAX_KEPT_BYTES) return;
+  /** Call between diffs: within one, every file is needed again and again. Returns whether it let go of any. */
+  trim(): boolean {
+    if (this.keptBytes <= MAX_KEPT_BYTES) return false;
     this.blobs.clear();
     this.keptBytes = 0;
+    return true;
   }
 
-  private blob(id: string): Blob {
+  blob(id: string): Blob {
     let blob = this.blobs.get(id);
     if (blob) return blob;
     const { objects } = this.context;
     const info = objects.tryInfo(id);
     if (!info) throw objects.notFound(id);
-    this.blobs.set(id, (blob = { size: info.size, spans: undefined }));
+    this.blobs.set(id, (blob = { id, size: info.size, spans: undefined }));
     this.keptBytes += BLOB_OVERHEAD_BYTES;
     return blob;
   }

@@ -4,7 +4,7 @@
 //   record   the `CommitWord`s, the raw ids of the commit, its tree and its parents, then its text
 import type { Region } from '../../../backend/backend';
 import { Op } from '../../../backend/ops';
-import { Lane, type Lanes, type Limit } from './lanes';
+import { Lane, type Lanes } from './lanes';
 
 const QUEUE_BYTES = 16 + (256 << 10);
 const COMMIT_CACHE_BYTES = 512 << 10;
@@ -34,13 +34,12 @@ export class CommitReader {
   answer: Region;
   private readonly items: Int32Array;
 
-  static open(lanes: Lanes, flags: number, limit: Limit | undefined): CommitReader | undefined {
+  static open(lanes: Lanes, flags: number, hasLimit: boolean): CommitReader | undefined {
     const bitWords = Math.ceil(lanes.objectCount / 64);
     const memory = lanes.allocate(
-      QUEUE_BYTES + bitWords * 8 + (limit ? TREE_CACHE_BYTES : COMMIT_CACHE_BYTES),
+      QUEUE_BYTES + bitWords * 8 + (hasLimit ? TREE_CACHE_BYTES : COMMIT_CACHE_BYTES),
     );
     const [one, other] = [lanes.allocate(ANSWER_BYTES), lanes.allocate(ANSWER_BYTES)];
-    if (limit) lanes.setLimit(limit);
     if (memory && one && other) return new CommitReader(lanes, new Lane(memory), flags, bitWords, one, other);
     lanes.close();
     return undefined;

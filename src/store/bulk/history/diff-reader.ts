@@ -15,6 +15,8 @@ export const enum PairFlag {
   HasBefore = 1,
   AdditionsOnly = 2,
   Skipped = 4,
+  /** The limit does not apply to it. */
+  Unlimited = 8,
 }
 
 export class DiffReader {

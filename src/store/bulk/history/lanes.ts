@@ -19,6 +19,9 @@ const MAX_PACKS = 64;
 const MAX_DEPTH = 4095;
 const MAX_OBJECT_BYTES = 4 << 20;
 
+/** Finding the largest packs opens them all, which a multi-pack-index may otherwise spare. */
+const MAX_OPENED_PACKS = 256;
+
 const enum Header {
   IdLength,
   IsFresh,
@@ -49,6 +52,7 @@ export class Lanes {
   isOpen = true;
   /** The rows in all the indexes. */
   readonly objectCount: number;
+  readonly threads: number;
   private readonly loop: Loop;
   private readonly claim = new Claim(() => this.close());
   private readonly files: { region: Region; length: number }[];
@@ -62,7 +66,7 @@ export class Lanes {
     if (backend.name !== 'native' || verify !== 'none' || isLimited) return undefined;
     const { sources } = store.reader;
     // Once a fault has been seen, an index is believed only by those who check it.
-    if (sources.finder.faulted) return undefined;
+    if (sources.finder.faulted || sources.packs.length > MAX_OPENED_PACKS) return undefined;
     const packs = sources.packs.filter((pack) => orNothing(() => pack.index.version === 2 && pack.data));
     packs.sort((a, b) => b.index.count - a.index.count);
     return packs.length > 0 ? new Lanes(store, packs.slice(0, MAX_PACKS), maxTreeDepth) : undefined;
@@ -80,14 +84,12 @@ export class Lanes {
       { region: data.region, length: data.end },
     ]);
     this.loop = new Loop(store);
+    // Threads claim memory too. Taken later, that could shed these very lanes.
+    this.threads = this.loop.threads;
     this.loop.onEnd(() => {
       this.isOpen = false;
       this.claim.release();
     });
-  }
-
-  get threads(): number {
-    return this.loop.threads;
   }
 
   get idLength(): number {
