@@ -1,11 +1,14 @@
 // Sets up walks, from what a repository keeps between them.
 import type { RepositoryContext } from '../git-dir/context';
+import { diffTrees } from '../trees/diff-trees';
 import { TreeCache } from '../trees/tree-cache';
+import type { Pathspec } from '../trees/tree-path';
+import type { TreeChange } from '../trees/types';
 import { Ancestry, type Needs } from './ancestry/ancestry';
 import { mergeBases } from './ancestry/reach';
 import { GraphFiles } from './commit-graph/graph-files';
 import { PathChanges } from './paths/path-changes';
-import type { PathSet } from './paths/path-set';
+import { PathSet } from './paths/path-set';
 import { RevWalk, settlesFirst, type Start, type WalkRules } from './walk/rev-walk';
 
 /** Where a walk starts, or if it is `excluded`, stops. */
@@ -46,6 +49,12 @@ export class Walks {
 
   pathChanges(ancestry: Ancestry): PathChanges {
     return new PathChanges(this.context, ancestry, this.trees, this.passingTrees);
+  }
+
+  /** How a commit differs from its first parent at or below one path. */
+  changesTo(path: Pathspec, ancestry: Ancestry, commit: number): TreeChange[] {
+    const { root } = new PathSet([path]);
+    return [...diffTrees(this.trees, ancestry.parentTreeOf(commit, 0), ancestry.treeOf(commit), root)];
   }
 
   /** A walk, simplified to `paths`. With `showsWhole`, each commit that it gives out will be parsed. */

@@ -3,12 +3,12 @@
 // file's source, and hands the parent that name. Of a commit's children, the last to be walked decides.
 import { changeOf, namesEntry, type Change } from '../../trees/diff-trees';
 import { Renames, type RenameOptions } from '../../trees/renames/renames';
-import type { Pathspec } from '../../trees/tree-path';
+import { joinPath, type Pathspec } from '../../trees/tree-path';
 import type { TreeChange } from '../../trees/types';
 import type { Ancestry } from '../ancestry/ancestry';
 import type { Walks } from '../walks';
 import { CommitDiffs, type CommitSource } from './commit-diffs';
-import { isSoleAddition, Names, type Line } from './names';
+import { Names, type Line } from './names';
 
 export interface FollowRules {
   renames: RenameOptions | undefined;
@@ -39,7 +39,7 @@ export class Follower {
   private line: Line = new Map();
 
   constructor(
-    walks: Walks,
+    private readonly walks: Walks,
     private readonly ancestry: Ancestry,
     commits: CommitSource,
     paths: readonly Pathspec[],
@@ -98,7 +98,7 @@ export class Follower {
     const before = ancestry.parentTreeOf(commit, 0);
     for (const [index, listed] of this.byPath(changes)) {
       const name = names.on(line, index) as Pathspec;
-      const own = onlyAdditions ? names.changesTo(name, before, commit) : listed;
+      const own = onlyAdditions ? this.walks.changesTo(name, ancestry, commit) : listed;
       const moved =
         before !== undefined &&
         isSoleAddition(name, own) &&
@@ -131,6 +131,10 @@ export class Follower {
     }
     return lists;
   }
+}
+
+function isSoleAddition(name: Pathspec, changes: readonly TreeChange[]): boolean {
+  return changes.length === 1 && !changes[0].before && changes[0].path === joinPath(name);
 }
 
 /** A change to the entry called `name`, without the sides that the path does not mean. */

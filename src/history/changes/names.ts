@@ -1,5 +1,5 @@
 // The names that followed paths have on each line of history.
-import { diffTrees } from '../../trees/diff-trees';
+import { changeOf, diffTrees } from '../../trees/diff-trees';
 import { findPath } from '../../trees/find-path';
 import type { Renames } from '../../trees/renames/renames';
 import type { TreeCache } from '../../trees/tree-cache';
@@ -28,10 +28,6 @@ export class Handed {
 
 /** By a path's index, its name where that may differ from the one asked about. Commits share one until they differ. */
 export type Line = ReadonlyMap<number, Pathspec | Handed>;
-
-export function isSoleAddition(name: Pathspec, changes: readonly TreeChange[]): boolean {
-  return changes.length === 1 && !changes[0].before && changes[0].path === joinPath(name);
-}
 
 export class Names {
   /** Every name that a path has had, but for those that are dropped. */
@@ -132,12 +128,13 @@ export class Names {
   private additionOf(handed: Handed): TreeChange | undefined {
     if (handed.addition) return handed.addition;
     const name = (handed.from = handed.from instanceof Handed ? (handed.from.name as Pathspec) : handed.from);
-    const changes = this.changesTo(name, this.ancestry.treeOf(handed.parent), handed.merge);
-    return (handed.addition = isSoleAddition(name, changes) ? changes[0] : undefined);
-  }
-
-  changesTo(name: Pathspec, before: string | undefined, commit: number): TreeChange[] {
-    return [...diffTrees(this.trees, before, this.ancestry.treeOf(commit), new PathSet([name]).root)];
+    const path = joinPath(name);
+    const [before, after] = [handed.parent, handed.merge].map((commit) => this.ancestry.treeOf(commit));
+    const [old, item] = [before, after].map((tree) => findPath(this.trees, tree, path));
+    if (!item || item.type === 'tree') return undefined;
+    // A folder of that name is in the way only if it holds a file.
+    const isAdded = !old || (old.type === 'tree' && diffTrees(this.trees, old.id, undefined).next().done);
+    return (handed.addition = isAdded ? changeOf(path, undefined, item) : undefined);
   }
 
   private watch(index: number, name: Pathspec): Pathspec {

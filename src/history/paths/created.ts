@@ -1,5 +1,4 @@
 // The commit that added each of many paths: the first that `git log [--follow] --diff-filter=A` shows.
-import { diffTrees } from '../../trees/diff-trees';
 import { PLAIN_RENAMES, Renames } from '../../trees/renames/renames';
 import type { Pathspec } from '../../trees/tree-path';
 import type { Change } from '../../trees/diff-trees';
@@ -24,10 +23,7 @@ export function findAdditions(
   const found = new Map<Pathspec, Set<number>>();
   carryPaths(walks.pathChanges(ancestry), tip, paths, (commit, path) => {
     if (ancestry.table.parentCount(commit) > 1) return true;
-    const { root } = new PathSet([path]);
-    const changes = [
-      ...diffTrees(walks.trees, ancestry.parentTreeOf(commit, 0), ancestry.treeOf(commit), root),
-    ];
+    const changes = walks.changesTo(path, ancestry, commit);
     if (!addsFile(renames.detect(changes, PLAIN_RENAMES))) return true;
     found.set(path, (found.get(path) ?? new Set<number>()).add(commit));
     return false;
