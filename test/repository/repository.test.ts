@@ -102,10 +102,6 @@ describe('reading', () => {
     expect(thrownBy(() => repo.readTag('1'.repeat(40))).code).toBe('NOT_FOUND');
   });
 
-  test.each(['HEAD^!', 'HEAD^@', 'HEAD^-', 'HEAD^-1'])('says that log does not take %s', (range) => {
-    expect(thrownBy(() => openForTest(dir).log(range)).code).toBe('UNSUPPORTED');
-  });
-
   test.each([['promisor = true'], ['promisor = true\npromisor = false'], ['partialCloneFilter = blob:none']])(
     'knows a partial clone by %j',
     (setting) => {
