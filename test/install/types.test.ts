@@ -20,6 +20,8 @@ test('attw finds the types right in every resolution mode', () => {
 
 const PROGRAM = `
 import { createDelta, openRepository, PacklensError, type ObjectStore } from 'packlens';
+import packlens from 'packlens';
+export const head: string = packlens.openRepository().resolve('HEAD');
 const repository = openRepository('.', { verify: 'crc' });
 const store: ObjectStore = repository.objects;
 export const delta: Buffer = createDelta(store.read('').data, repository.readFile('HEAD', 'a'));

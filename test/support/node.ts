@@ -9,7 +9,6 @@ const PRELUDE = `
   const packlens = require(${JSON.stringify(DIST)});
   const { openObjectStore, openPack, openRepository } = packlens;
   const fs = require('node:fs');
-  const input = JSON.parse(process.env.INPUT);
   const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
   const codeOf = (action) => (async () => action())().then(() => 'no error', (error) => error.code ?? error.name);
   const status = (field) => parseInt(fs.readFileSync('/proc/self/status', 'latin1').split(field + ':')[1]);
@@ -27,11 +26,14 @@ const PRELUDE = `
 export function runProgram(body, input = {}, { env = {}, limits = ':', seconds = 100 } = {}) {
   const path = join(scratchDir(), 'program.cjs');
   const ending = `.then((value) => value === undefined || console.log(JSON.stringify(value)))`;
-  writeFileSync(path, `${PRELUDE}\n(async () => {${body}\n})()${ending};`);
+  writeFileSync(
+    path,
+    `const input = ${JSON.stringify(input)};${PRELUDE}\n(async () => {${body}\n})()${ending};`,
+  );
   const { status, stdout, stderr } = run(
     'bash',
     ['-c', `${limits}; timeout ${seconds} "$0" --expose-gc "$1"; exit $?`, process.execPath, path],
-    { env: { NODE_EXTRA_CA_CERTS: '', INPUT: JSON.stringify(input), ...env } },
+    { env: { NODE_EXTRA_CA_CERTS: '', ...env } },
   );
   return { status, stdout: stdout.toString(), stderr: stderr.toString() };
 }
