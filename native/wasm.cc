@@ -9,6 +9,7 @@
 #define IMPORT(name) __attribute__((import_name(name)))
 
 IMPORT("allocate") void* allocate(size_t size);
+IMPORT("hash") void hash_outside(const packlens::Bytes* parts, size_t count, uint8_t* digest, size_t size);
 IMPORT("free") void release(void* address);
 
 void* operator new(size_t size) { return allocate(size); }
@@ -37,6 +38,14 @@ struct Step {
 Workspace* workspace;
 
 }  // namespace
+
+bool host::hash(const Bytes* parts, size_t count, Space digest) {
+  // From here on OpenSSL's lead makes up for the cost of calling it.
+  constexpr size_t kWorthCalling = 1536;
+  if (parts[count - 1].size < kWorthCalling) return false;
+  hash_outside(parts, count, digest.data, digest.size);
+  return true;
+}
 
 extern "C" void start() { workspace = new Workspace; }
 

@@ -1,6 +1,6 @@
 // What the process that loaded the addon can lend it. Node exports its zlib and OpenSSL, which use
-// instructions that portable code cannot. Bun, Deno and WebAssembly lend nothing, so each use has a twin
-// among the kernels.
+// instructions that portable code cannot. Bun and Deno lend nothing, and JavaScript only a hash, so each use
+// has a twin among the kernels.
 #pragma once
 
 #include <memory>
@@ -27,13 +27,17 @@ using Checksum = unsigned long (*)(unsigned long, const uint8_t*, size_t);
 #if defined(__wasm__) || defined(PACKLENS_BARE_HOST)
 inline Checksum adler32() { return nullptr; }
 inline Checksum crc32() { return nullptr; }
-inline bool hash(const Bytes*, size_t, Space) { return false; }
 inline std::unique_ptr<StreamInflater> open_inflater() { return nullptr; }
 #else
 Checksum adler32();
 Checksum crc32();
-bool hash(const Bytes* parts, size_t count, Space digest);
 std::unique_ptr<StreamInflater> open_inflater();
+#endif
+
+#if defined(PACKLENS_BARE_HOST)
+inline bool hash(const Bytes*, size_t, Space) { return false; }
+#else
+bool hash(const Bytes* parts, size_t count, Space digest);
 #endif
 
 }  // namespace host

@@ -12,8 +12,6 @@ const PER_READING = 32 << 10;
 /** For a byte that is inflated or summed, and one that may go to fresh memory. */
 const PER_DECODED_BYTE = 32;
 const PER_WRITTEN_BYTE = 12;
-/** From here on OpenSSL's lead makes up for the cost of calling it. */
-const MAX_HASHED_BYTES = 2048;
 
 /** `links` is the number of ranges that are linked for it. */
 export function costOf(op: Op, sourceLength: number, targetLength: number, links: number): number {
@@ -40,8 +38,7 @@ export function readsInPieces(op: Op): boolean {
 }
 
 /** Whether JavaScript does better, or does what the module cannot. */
-export function isForJavaScript(op: Op, sourceLength: number, isAllInside: boolean): boolean {
-  if (op === Op.Hash) return sourceLength > MAX_HASHED_BYTES;
+export function isForJavaScript(op: Op, isAllInside: boolean): boolean {
   if (op === Op.Copy || op === Op.Gather) return !isAllInside;
   return !(op >= Op.Inflate && op <= Op.Hash && Math.floor(op) === op);
 }

@@ -3,6 +3,7 @@ import { Failure } from '../../ops';
 import { failureOf, type Contents } from '../contents';
 import { FileContents } from '../file';
 import { MAX_FETCH_BYTES, Pieces } from '../pieces';
+import { Hasher, JOINED_BYTES } from './hasher';
 import { Heap, MAX_HEAP_BYTES, PAGE_BYTES, type WasmMemory } from './heap';
 import { MODULE } from './module';
 
@@ -46,6 +47,7 @@ export class Kernels {
   /** Where a range that is too long for the cache was last fetched to. */
   private fetched = 0;
   private isStarted = false;
+  private hasher: Hasher | undefined;
 
   /** Throws where WebAssembly is absent, cannot have its address space, or has another byte order than the machine. */
   constructor() {
@@ -64,6 +66,8 @@ export class Kernels {
       free: (address: number): void => {
         if (this.owned.delete(address)) this.heap.free(address);
       },
+      hash: (parts: number, count: number, digest: number, size: number): void =>
+        (this.hasher ??= new Hasher(this.heap, this.allocate(JOINED_BYTES))).hash(parts, count, digest, size),
       fetch: (file: number, offset: number, length: number): number =>
         this.fetch(this.files[file - 1], offset, length >>> 0),
     };

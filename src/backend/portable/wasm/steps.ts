@@ -114,7 +114,7 @@ export class Steps {
         else staged = target;
       }
       if (op !== Op.Link) {
-        if (isForJavaScript(op, length, sourceAt !== 0 && !staged) || (index > end && !usesLinks(op))) break;
+        if (isForJavaScript(op, sourceAt !== 0 && !staged) || (index > end && !usesLinks(op))) break;
         const own = isSliced ? costOf(op, length, size, index - end) : 0;
         if (own > MAX_UNSLICED_COST || (cost > 0 && cost + own > SLICE_COST)) break;
         cost += own;
