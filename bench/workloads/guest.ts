@@ -10,8 +10,8 @@ import { FROM_OPENING, readers } from './reads';
 import { counted, MANY_OBJECTS, NO_PACK, type Plan, type Planned, type Workload } from './workload';
 
 const LOAD = { repositories: 200, singles: 50, loops: 50, ids: 2000 };
-/** A list is read in bulk from 32 ids on, so both sides of that are among them. */
-const LIST_LENGTHS = [1, 10, 31, 32, 200];
+/** The last is long enough to be read in bulk. */
+const LIST_LENGTHS = [1, 10, 32, 1000, 4000];
 
 function planManyLoops(subject: Subject): Planned {
   if (subject.packs.length === 0) return NO_PACK;

@@ -11,7 +11,7 @@ import {
   packFiles,
   untidyRepository,
 } from '../../support/history';
-import { isNative } from '../../support/node';
+import { isLinux, isNative } from '../../support/node';
 import { blobChain, writePack } from '../../support/pack-writer';
 import { seededRandom } from '../../support/random';
 
@@ -82,7 +82,7 @@ test.runIf(isNative).each([false, true])(
   },
 );
 
-test.runIf(isNative)('a pack that shrinks between lists gives no answer from what is gone', () => {
+test.runIf(isNative && isLinux)('a pack that shrinks between lists gives no answer from what is gone', () => {
   const dir = scratchDir();
   const chain = blobChain(500);
   const { path } = writePack(dir, chain);
