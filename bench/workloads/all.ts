@@ -15,6 +15,6 @@ export const WORKLOADS: Workload[] = [
   ...READ_WORKLOADS,
   ...LATENCY_WORKLOADS,
   ...SCAN_WORKLOADS,
-  ...PACK_WORKLOADS,
   ...GUEST_WORKLOADS,
+  ...PACK_WORKLOADS,
 ];

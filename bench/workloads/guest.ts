@@ -7,7 +7,15 @@ import { packedCopies } from '../subject/copies';
 import { sample } from '../subject/random';
 import type { Subject } from '../subject/subject';
 import { FROM_OPENING, readers } from './reads';
-import { counted, MANY_OBJECTS, NO_PACK, type Plan, type Planned, type Workload } from './workload';
+import {
+  counted,
+  FEW_OBJECTS,
+  MANY_OBJECTS,
+  NO_PACK,
+  type Plan,
+  type Planned,
+  type Workload,
+} from './workload';
 
 const LOAD = { repositories: 200, singles: 50, loops: 50, ids: 2000 };
 /** The last is long enough to be read in bulk. */
@@ -81,7 +89,7 @@ export const GUEST_WORKLOADS: Workload[] = [
       `It opens copies of the repository and reads ${LOAD.singles} objects from each. Then the loops run at once, ` +
       `each in its own copy: \`for await\` over readMany() of ${counted(LOAD.ids, 'ids')}, then over scan(). ` +
       'Each must give the right number of objects. The delay is measured while they run.',
-    mostObjects: 100_000,
+    mostObjects: FEW_OBJECTS,
     plan: planManyLoops,
   },
 ];

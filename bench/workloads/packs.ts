@@ -89,12 +89,6 @@ async function planCreateDelta(subject: Subject): Promise<Planned> {
 
 export const PACK_WORKLOADS: Workload[] = [
   {
-    name: 'verify',
-    title: 'verify, against git verify-pack',
-    about: 'Whole processes. Each must find no damage; there is no output to digest or to pipe.',
-    plan: planVerify,
-  },
-  {
     name: 'open-pack',
     title: 'openPack(), against git index-pack',
     about: 'The largest pack, without its index. Whole processes.',
@@ -107,5 +101,12 @@ export const PACK_WORKLOADS: Workload[] = [
     about:
       "Successive versions of files, in one pass in a new process. Throughput counts the targets' bytes.",
     plan: planCreateDelta,
+  },
+  // Last of all, because git takes longest over it: a run that is cut short then loses the least.
+  {
+    name: 'verify',
+    title: 'verify, against git verify-pack',
+    about: 'Whole processes. Each must find no damage; there is no output to digest or to pipe.',
+    plan: planVerify,
   },
 ];

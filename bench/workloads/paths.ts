@@ -54,7 +54,7 @@ function planLastModified(original: Subject): Plan {
 function planCreated(original: Subject): Plan {
   const subject = withCommitGraph(original, false);
   const asked = sample(subject.paths(), subject.scaled(200));
-  const proved = asked.slice(0, original.ids().length > MANY_OBJECTS ? 4 : 8);
+  const proved = asked.slice(0, original.ids().length > MANY_OBJECTS ? 3 : 6);
   const git: Contender = adjusted(
     askGit('git', subject, question('created', { asked: proved, proved })),
     async (run) => {

@@ -12,7 +12,7 @@ import { linesFile, scratchFile } from '../harness/scratch';
 import { canEmptyPageCache, emptyPageCache } from '../subject/page-cache';
 import { GIT_GIT, type Subject } from '../subject/subject';
 import type { Reading } from '../worker/reads';
-import { counted, MANY_OBJECTS, type Plan, type Planned, type Workload } from './workload';
+import { counted, FEW_OBJECTS, type Plan, type Planned, type Workload } from './workload';
 
 /** The default cache budget, plus 100 MiB. */
 const MEMORY_BOUND_MIB = 96 + 100;
@@ -39,7 +39,10 @@ export function readers(subject: Subject, task: 'reads' | 'warmReads' | 'walkTre
     portable: reader('packlens, portable', 'packlens', { backend: 'portable' }),
     child: reader('git child', 'child', { command: batch, bodies: true }),
     esGit: reader('es-git', 'es-git'),
-    isomorphicGit: reader('isomorphic-git', 'isomorphic-git'),
+    isomorphicGit: {
+      ...reader('isomorphic-git', 'isomorphic-git'),
+      isExtra: ids.length > 1 && subject.ids().length > FEW_OBJECTS,
+    },
   };
 }
 
@@ -47,10 +50,9 @@ function planRandomReads(subject: Subject): Plan {
   const ids = subject.randomIds(20_000);
   const { git, packlens, readMany, portable, child, esGit, isomorphicGit } = readers(subject, 'reads', ids);
   const headline = { againstGit: 'read(), random ids, one thread', headline: true };
-  const isExtra = subject.ids().length > MANY_OBJECTS;
   return {
     amount: counted(ids.length, 'random ids'),
-    contenders: [git, packlens, readMany, portable, child, esGit, { ...isomorphicGit, isExtra }],
+    contenders: [git, packlens, readMany, portable, child, esGit, isomorphicGit],
     checks: [
       speedup('packlens', 'git', { target: { atLeast: 1.5 } }),
       speedupWithLoading('packlens', 'git', headline),
@@ -68,7 +70,7 @@ function planRandomReads(subject: Subject): Plan {
 function planWarmReads(subject: Subject): Plan {
   const ids = subject.randomIds(1000);
   const { git, packlens, child, esGit, isomorphicGit } = readers(subject, 'warmReads', ids);
-  const rivals = [child, esGit, { ...isomorphicGit, isExtra: subject.ids().length > MANY_OBJECTS }];
+  const rivals = [child, esGit, isomorphicGit];
   return {
     amount: counted(ids.length, 'random ids'),
     maxRuns: 3,
@@ -141,7 +143,8 @@ export const READ_WORKLOADS: Workload[] = [
     title: 'read(), empty object caches',
     about:
       `${FROM_OPENING} git is a whole \`cat-file --batch --buffer\` that writes to /dev/null. The git child ` +
-      'answers one id at a time. es-git gives bytes for blobs only. On a large repository isomorphic-git needs --all.',
+      'answers one id at a time. es-git gives bytes for blobs only. Here and in the next rows isomorphic-git is slow, so on over ' +
+      `${counted(FEW_OBJECTS, 'objects')} it runs only with --all.`,
     plan: planRandomReads,
   },
   {

@@ -25,6 +25,8 @@ export type Planned = Plan | { skipped: string };
 
 export const NO_PACK: Planned = { skipped: 'the repository has no pack' };
 
+/** Between the sizes of vuejs/vitepress and libgit2/libgit2. */
+export const FEW_OBJECTS = 100_000;
 /** Between the sizes of libgit2/libgit2 and git/git. */
 export const MANY_OBJECTS = 500_000;
 
