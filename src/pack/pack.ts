@@ -58,12 +58,14 @@ export class Pack {
     return (this.knownOrder ??= withoutPauses(this.loadOrder()));
   }
 
-  /** Makes `order` ready in slices, and only for as long as the pack is retained. */
-  *prepareOrder(): Sliced {
-    if (this.knownOrder) return;
-    const order = yield* this.loadOrder();
-    this.isOrderOnLoan = true;
-    this.knownOrder ??= order;
+  /** Makes `order` ready in slices. Unless it is to be `kept`, it lasts only for as long as the pack is retained. */
+  *prepareOrder(kept = false): Sliced {
+    if (!this.knownOrder) {
+      const order = yield* this.loadOrder();
+      this.isOrderOnLoan ||= !this.knownOrder;
+      this.knownOrder ??= order;
+    }
+    if (kept) this.isOrderOnLoan = false;
   }
 
   get bytesOpen(): number {

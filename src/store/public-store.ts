@@ -3,64 +3,67 @@ import type { Readable } from 'node:stream';
 import type { HashAlgorithm, ObjectId } from '../object-id';
 import type * as api from './types';
 
+/** Not a `#` field, which a Proxy around the store could not reach. */
+const STORE = Symbol('store');
+
 export class PublicStore implements api.ObjectStore {
   readonly hashAlgorithm: HashAlgorithm;
-  readonly #store: api.ObjectStore;
+  declare private readonly [STORE]: api.ObjectStore;
 
   constructor(store: api.ObjectStore) {
-    this.#store = store;
+    Object.defineProperty(this, STORE, { value: store });
     this.hashAlgorithm = store.hashAlgorithm;
   }
 
   get backend(): 'native' | 'portable' {
-    return this.#store.backend;
+    return this[STORE].backend;
   }
 
   has(id: ObjectId): boolean {
-    return this.#store.has(id);
+    return this[STORE].has(id);
   }
 
   info(id: ObjectId): api.ObjectInfo {
-    return this.#store.info(id);
+    return this[STORE].info(id);
   }
 
   read(id: ObjectId): api.GitObject {
-    return this.#store.read(id);
+    return this[STORE].read(id);
   }
 
   readAsync(id: ObjectId, options?: { signal?: AbortSignal }): Promise<api.GitObject> {
-    return this.#store.readAsync(id, options);
+    return this[STORE].readAsync(id, options);
   }
 
   acquire(id: ObjectId): api.ObjectHandle {
-    return this.#store.acquire(id);
+    return this[STORE].acquire(id);
   }
 
   stream(id: ObjectId): Readable {
-    return this.#store.stream(id);
+    return this[STORE].stream(id);
   }
 
   readMany(
     ids: Iterable<ObjectId> | AsyncIterable<ObjectId>,
     options?: api.BulkOptions,
   ): api.BulkRead<api.IdentifiedObject | api.MissingObject> {
-    return this.#store.readMany(ids, options);
+    return this[STORE].readMany(ids, options);
   }
 
   scan(options?: api.ScanOptions): api.BulkRead<api.IdentifiedObject> {
-    return this.#store.scan(options);
+    return this[STORE].scan(options);
   }
 
   packSet(): string {
-    return this.#store.packSet();
+    return this[STORE].packSet();
   }
 
   stats(): api.StoreStats {
-    return this.#store.stats();
+    return this[STORE].stats();
   }
 
   close(): void {
-    this.#store.close();
+    this[STORE].close();
   }
 
   [Symbol.dispose](): void {

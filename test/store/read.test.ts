@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { openObjectsDirectory } from '../../src/store/open';
+import { openObjectsDirectory, openObjectStore } from '../../src/store/open';
 import { git, gitBytes, initRepository, scratchDir } from '../support/git';
 import {
   collect,
@@ -290,6 +290,16 @@ test.each([
 ])('the options %o are a TypeError', (options) =>
   expect(() => openObjectsDirectory(scratchDir(), options)).toThrow(TypeError),
 );
+
+test('a store shows only its public calls, which work through a Proxy too', () => {
+  const store = openObjectStore(scratchDir());
+  const calls =
+    'acquire backend close has hashAlgorithm info packSet read readAsync readMany scan stats stream';
+  const names = [store, Object.getPrototypeOf(store)].flatMap(Object.getOwnPropertyNames);
+  expect(names.filter((name) => name !== 'constructor').sort()).toEqual(calls.split(' '));
+  expect(new Proxy(store, {}).has('ab'.repeat(20))).toBe(false);
+  store.close();
+});
 
 test('what is no objects directory is refused', async () => {
   const dir = initRepository();

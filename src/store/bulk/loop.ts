@@ -11,15 +11,15 @@ import type { ObjectReader } from '../read/object-reader';
 import { checkThreads, type Settings } from '../settings';
 import type { BulkOptions } from '../types';
 import { Batch } from './batch';
-import type { Gate, Ticket } from './gate';
+import { enterQueue, leaveQueue, type Ticket } from './scan-queue';
 import { onAbort, throwIfAborted } from './signal';
 
 /** The lists in flight for each thread, so that none waits for the planner or for one long list. */
 const LISTS_PER_THREAD = 3;
 /** Their batches, with tables. */
 const BYTES_PER_THREAD = 4 << 20;
-/** A place at a gate pays for this many. */
-const THREADS_PER_TICKET = 2;
+/** The one batch of a loop that has one thread. Whoever makes batches claims that much for itself. */
+export const LEAST_BATCH_BYTES: number = 3 << 19;
 
 let noFrame: Frame | undefined;
 
@@ -53,7 +53,7 @@ export class Loop {
   private readonly signal: AbortSignal | undefined;
   private readonly wantedThreads: number | undefined;
   private share: { pool: Pool; threads: number; claim: Claim } | undefined;
-  private admission: { gate: Gate; ticket: Ticket } | undefined;
+  private ticket: Ticket | undefined;
   private readonly spareBatches: Batch[] = [];
   private readonly restings: (() => void)[] = [];
   private endings: (() => void)[] | undefined;
@@ -104,28 +104,26 @@ export class Loop {
 
   /** Like `onEnd`, for what `rest` gives back too. */
   onRest(resting: () => void): void {
+    if (this.isEnded) return resting();
     this.register();
     this.restings.push(resting);
   }
 
-  /** Takes a place for `bytes` of the loop's own. If it must wait for that, and may, it returns a promise. */
-  enter(gate: Gate, bytes: number, mayWait: boolean): Promise<void> | undefined {
-    if (this.admission) return undefined;
-    const ticket: Ticket = {
-      bytes: bytes + BYTES_PER_THREAD * THREADS_PER_TICKET,
-      holder: new WeakRef(this.spareBatches),
-      hasMoved: true,
-      isWorking: false,
-    };
-    this.admission = { gate, ticket };
-    this.register();
-    if (gate.enter(ticket, mayWait)) return undefined;
+  /** Takes a place among the scans, for `bytes` of tables. If it must wait for that, and may, it returns a promise. */
+  queueUp(bytes: number, mayWait: boolean): Promise<void> | undefined {
+    this.check();
+    if (this.ticket) return undefined;
+    const holder = new WeakRef(this.spareBatches);
+    const ticket: Ticket = { bytes: bytes + LEAST_BATCH_BYTES, holder, hasMoved: true, isWorking: false };
+    this.ticket = ticket;
+    this.onEnd(() => leaveQueue(ticket));
+    if (enterQueue(ticket, mayWait)) return undefined;
     return this.until(new Promise((resolve) => (ticket.onEntry = resolve)));
   }
 
-  /** Tells its gate that it is getting on. */
+  /** Shows the scans that wait that it is getting on. */
   move(): void {
-    if (this.admission) this.admission.ticket.hasMoved = true;
+    if (this.ticket) this.ticket.hasMoved = true;
   }
 
   takeBatch(frame: Frame = (noFrame ??= Frame.of(0, () => [FrameStep.Object]))): Batch {
@@ -190,7 +188,7 @@ export class Loop {
 
   /** Waits for a list or `PAUSE`, and then for a turn of the event loop with time left in it. */
   async waitFor(ops: OpList): Promise<void> {
-    const ticket = this.admission?.ticket;
+    const { ticket } = this;
     if (ticket) ticket.isWorking = true;
     if (ops !== PAUSE) await this.until(this.pool.whenDone(ops));
     if (isTurnSpent()) await nextTurn();
@@ -206,15 +204,14 @@ export class Loop {
     this.check();
   }
 
-  /** Gives back its threads, batches and place at a gate until it next needs them. No list may be in flight. */
+  /** Gives back its threads, batches and window until it next needs them. No list may be in flight. */
   rest(): void {
-    const { share, admission } = this;
-    this.share = this.admission = undefined;
+    const { share } = this;
+    this.share = undefined;
     share?.pool.close();
     share?.claim.release();
     for (const resting of this.restings.splice(0)) resting();
     this.spareBatches.length = 0;
-    admission?.gate.leave(admission.ticket);
   }
 
   leave(): void {
@@ -227,8 +224,8 @@ export class Loop {
     this.isEnded = true;
     if (!this.endings) return;
     this.owner.loops.delete(this);
-    for (const ending of this.endings.splice(0)) ending();
     this.rest();
+    for (const ending of this.endings.splice(0)) ending();
     this.wake?.();
   }
 
@@ -241,12 +238,12 @@ export class Loop {
     this.check();
     this.register();
     const cores = this.settings.backend.name === 'portable' ? 1 : usableCores();
-    const paidFor = this.admission ? THREADS_PER_TICKET : 0;
-    const affordable = paidFor + Math.floor(budgetNow().room / 2 / BYTES_PER_THREAD);
+    const { limit, room } = budgetNow();
+    const affordable = Math.floor((room - limit / 4) / BYTES_PER_THREAD);
     const threads = Math.max(1, Math.min(this.wantedThreads ?? cores, cores, affordable));
     const claim = new Claim();
-    const bytes = Math.max(0, threads - paidFor) * BYTES_PER_THREAD;
-    claim.resize(bytes, bytes);
+    const bytes = threads > 1 ? threads * BYTES_PER_THREAD : 0;
+    if (bytes > 0) claim.resize(bytes, bytes);
     return (this.share = { pool: this.settings.backend.openPool(threads, cores), threads, claim });
   }
 }

@@ -30,9 +30,13 @@ export class BaseWindows {
   /** Puts a larger, empty window in the current one's place. False if there is no room for one. */
   grow(): boolean {
     const { current, settings } = this;
-    if (!current || current.budget >= settings.windowBytes || process.uptime() < this.nextAsk) return false;
-    const larger = this.replace(current, settings.windowBytes);
-    if (larger.budget < settings.windowBytes) this.nextAsk = process.uptime() + SECONDS_BETWEEN_ASKS;
+    if (!current || current.budget >= settings.windowBytes) return false;
+    // A `cacheBytes` that was given may be passed by a quarter while a loop has the main window.
+    const isBeside = !settings.sharesBudget && this.claims.size > 1;
+    const wanted = isBeside ? Math.floor(settings.cacheBytes / 4) : settings.windowBytes;
+    if (current.budget >= wanted || process.uptime() < this.nextAsk) return false;
+    const larger = this.replace(current, wanted);
+    if (larger.budget < wanted) this.nextAsk = process.uptime() + SECONDS_BETWEEN_ASKS;
     return this.makeCurrent(larger) !== current;
   }
 

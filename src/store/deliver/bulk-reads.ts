@@ -4,9 +4,8 @@ import { PAUSE } from '../../backend/work';
 import { PacklensError } from '../../errors';
 import { isBytes } from '../../expect';
 import type { ObjectId } from '../../object-id';
-import { LISTS, SCANS } from '../bulk/gate';
 import { ArrivingIds, FIRST_LIST, idLists, type IdList } from '../bulk/list/id-lists';
-import { LIST_READER_BYTES, ListReader } from '../bulk/list/list-reader';
+import { hasRoomForListReader, ListReader } from '../bulk/list/list-reader';
 import type { Loop, StoreParts } from '../bulk/loop';
 import { bytesToScan, checkSelection, scan } from '../bulk/scan/scan';
 import { checkOptions } from '../settings';
@@ -34,7 +33,7 @@ export function scanObjects(store: StoreParts, options: ScanOptions): BulkRead<I
     return {
       batches: () => loop.blocking(scan(loop, store.reader, selection)),
       async *batchesLater() {
-        await loop.enter(SCANS, await loop.completeLater(bytesToScan(store.reader.sources)), true);
+        await loop.queueUp(await loop.completeLater(bytesToScan(store.reader.sources)), true);
         yield* loop.awaiting(scan(loop, store.reader, selection));
       },
       onMiss(id, error) {
@@ -92,7 +91,6 @@ class ListPlan implements Plan<MissingObject> {
         if (!list) continue;
         if (this.isTiny(list)) yield list;
         else yield* this.readLater(list);
-        if (LISTS.hasQueue) this.rest();
       }
       return;
     }
@@ -119,11 +117,13 @@ class ListPlan implements Plan<MissingObject> {
       ids: list.ids.subarray(first * idLength),
       count,
     });
-    if (this.reader || list.count >= FEW_IDS) return list;
+    if (this.reader) return list;
     const before = counters.bytesInflated;
     for (let done = 0; done < list.count; done += IDS_AT_A_TIME) {
       const left = list.count - done;
-      if ((counters.bytesInflated - before) * left > BYTES_WORTH_THREADS * done) return part(done, left);
+      const isHeavy =
+        left >= FEW_IDS || (counters.bytesInflated - before) * left > BYTES_WORTH_THREADS * done;
+      if (isHeavy && hasRoomForListReader()) return part(done, left);
       yield part(done, Math.min(left, IDS_AT_A_TIME));
     }
     return undefined;
@@ -138,7 +138,6 @@ class ListPlan implements Plan<MissingObject> {
     const { loop } = this;
     const rest = yield* this.singly(list);
     if (!rest) return;
-    await loop.enter(LISTS, LIST_READER_BYTES, true);
     yield* loop.awaiting(this.listReader().read(rest.ids, rest.count));
   }
 

@@ -91,6 +91,7 @@ async function* later<T>(
   const unpacker = new Unpacker(loop.lends);
   try {
     loop.check();
+    if (store.reader.needsCrcTables) await loop.completeLater(loop.perform(store.reader.prepareCrcTables()));
     for await (const batch of plan.batchesLater()) {
       unpacker.open(batch);
       for (let item = 0; item < batch.count; item++) {
@@ -165,11 +166,15 @@ export function bulkRead<T>(
     [Symbol.asyncIterator]() {
       const loop = new Loop(store, checked);
       const iterator = later(store, loop, makePlan(loop));
-      // A generator's own `return` would queue behind a `next` that waits, perhaps for ever.
+      // A generator's own `return` and `throw` would queue behind a `next` that waits, perhaps for ever.
       const { return: leave } = iterator;
       iterator.return = function (value) {
         loop.leave();
         return leave.call(this, value);
+      };
+      iterator.throw = async function (error) {
+        await this.return();
+        throw error;
       };
       return endWhenDropped(iterator, loop);
     },

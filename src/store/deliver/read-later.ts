@@ -38,7 +38,7 @@ export async function readAsync(
   options: { signal?: AbortSignal },
 ): Promise<RawObject | string> {
   checkOptions('readAsync', options, ['signal']);
-  const loop = new Loop(store, { signal: checkSignal(options.signal) });
+  const loop = new Loop(store, { signal: checkSignal(options.signal), threads: 1 });
   loop.check();
   const { reader } = store;
   const id = reader.rawId(name);
@@ -47,6 +47,7 @@ export async function readAsync(
     await undefined;
     if (isTurnSpent()) await loop.waitFor(PAUSE);
     loop.check();
+    if (reader.needsCrcTables) await loop.completeLater(loop.perform(reader.prepareCrcTables()));
     const brief = reader.readBriefly(id, 'own');
     if (brief) return brief;
     const object = await readLater(store, loop, id);

@@ -2,7 +2,7 @@
 import { OpList } from '../../backend/ops';
 import { allocateBuffer } from '../../backend/backend';
 import { EntryHeader, isDelta } from '../../pack/entry';
-import { orNothing, succeeds } from '../../errors';
+import { orNothing, PacklensError, succeeds } from '../../errors';
 import { copyId, decodeId, type ObjectId } from '../../object-id';
 import { TypeCode } from '../../object-type';
 import { CarefulReader, withId } from './careful-reader';
@@ -35,6 +35,7 @@ export class ObjectReader {
   readonly quickInfo: QuickInfo;
   readonly careful: CarefulReader;
   private readonly watch: Watch;
+  private crcTablesFor = -1;
   /** The id in hand. It holds until the next call that is given one. */
   private readonly id: Buffer;
   private readonly ops = new OpList();
@@ -127,6 +128,25 @@ export class ObjectReader {
     const object = cached ? undefined : this.fetchQuickly(id, false, true);
     if (object && use === 'own') this.cache.offer(id, object);
     return object;
+  }
+
+  /** Whether a read might first have to hash an index, and sort its entries, in one step. */
+  get needsCrcTables(): boolean {
+    return this.settings.verify === 'crc' && this.crcTablesFor !== this.sources.generation;
+  }
+
+  /** A file that fails here is left for the read that needs it to report. */
+  *prepareCrcTables(): Work<void> {
+    const { generation, packs } = this.sources;
+    for (const pack of packs) {
+      try {
+        yield* pack.index.file.learnChecksum();
+        yield* asWork(pack.prepareOrder(true));
+      } catch (error) {
+        if (!(error instanceof PacklensError)) throw error;
+      }
+    }
+    this.crcTablesFor = generation;
   }
 
   /** Whether `id` is a delta that would best be read through the base window. */

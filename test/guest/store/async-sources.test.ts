@@ -1,6 +1,8 @@
 // `readMany` treats an asynchronous source as a `for await` loop of the user's own would.
-import { EventEmitter, on } from 'node:events';
+import { EventEmitter, on, once } from 'node:events';
+import { Readable } from 'node:stream';
 import { expect, test } from 'vitest';
+import { budgetNow } from '../../../src/store/cache/budget';
 import { scratchDir } from '../../support/git';
 import { collect, openForTest } from '../../support/history';
 import { blobChain, writePack } from '../../support/pack-writer';
@@ -68,6 +70,28 @@ test('return ends a next that waits, and does not hang', async () => {
     Array(3).fill({ done: true, value: undefined }),
   );
   expect(emitter.listenerCount('id')).toBe(0);
+});
+
+test('a stream made of the results can be destroyed while the source is silent', async () => {
+  const emitter = new EventEmitter();
+  const stream = Readable.from(openForTest(dir).readMany(idsFrom(emitter))).resume();
+  await aTurn();
+  const [error] = await once(stream.destroy(new RangeError()), 'error');
+  expect([error.name, emitter.listenerCount('id')]).toEqual(['RangeError', 0]);
+});
+
+test('a loop that is left at any step of its start holds nothing', async () => {
+  const store = openForTest(dir);
+  for (const loop of [store.scan(), store.readMany(Array(3000).fill(ids[0]))]) {
+    for (let steps = 0; steps < 40; steps++) {
+      const results = loop[Symbol.asyncIterator]();
+      const first = results.next();
+      for (let step = 0; step < steps; step++) await undefined;
+      await Promise.all([results.return(), first]);
+      expect([budgetNow().pinned, store.loops.size]).toEqual([0, 0]);
+      await aTurn();
+    }
+  }
 });
 
 test('a source that has ended or thrown is not told to return, and one that never answers holds nothing up', async () => {

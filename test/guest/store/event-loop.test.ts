@@ -90,6 +90,29 @@ test('many small reads at once leave the event loop its turns', async () => {
   expect([afterSingles > 9, turns - afterSingles > 9]).toEqual([true, true]);
 });
 
+test('reads that wait go on together, as far as the time of a turn allows', async () => {
+  const dir = scratchDir();
+  const [blob] = writePack(dir, blobChain(0)).rows;
+  const store = openForTest(dir);
+  let [now, turns, isDone] = [process.uptime(), 0, false];
+  const clock = vi.spyOn(process, 'uptime').mockImplementation(() => (now += 0.00001));
+  onTestFinished(() => clock.mockRestore());
+  const spin = () => isDone || setImmediate(() => spin(turns++));
+  spin();
+  await Promise.all(Array.from({ length: 3000 }, () => store.readAsync(blob.id)));
+  isDone = true;
+  expect(turns).toBeLessThan(100);
+});
+
+test("under verify: 'crc', the first asynchronous read prepares the index in steps", async () => {
+  const store = openForTest(packed, { verify: 'crc' });
+  const [pack] = store.reader.sources.packs;
+  const steps = [vi.spyOn(pack.index.file, 'learnChecksum'), vi.spyOn(pack, 'prepareOrder')];
+  const find = vi.spyOn(store.reader.sources.finder, 'find');
+  await store.readAsync(id);
+  for (const step of steps) expect(step).toHaveBeenCalledBefore(find);
+});
+
 test('readAsync shares the base window with read, for small objects and for large ones', async () => {
   const dir = scratchDir();
   const chain = blobChain(20);

@@ -1,8 +1,8 @@
 // Threads and memory are bounded for the whole process, however many stores and loops it has.
 import { availableParallelism } from 'node:os';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { cgroupQuota } from '../../../src/backend/machine';
-import { budgetNow, CEILING_BYTES } from '../../../src/store/cache/budget';
+import { budgetNow, CEILING_BYTES, Claim } from '../../../src/store/cache/budget';
 import { CLI } from '../../support/cli';
 import { GIT, gitBytes, run, scratchDir } from '../../support/git';
 import { collect, expectObject, objectsOf, openForTest, packedRepository } from '../../support/history';
@@ -54,6 +54,26 @@ test('a store that is in use takes the room of those that are idle', () => {
   expect(resultOf(program, input)).toBe(0);
 });
 
+test('reads beside a loop pass a cacheBytes that was given by a quarter at most', () => {
+  const store = openForTest(dir, { cacheBytes: 4 << 20 });
+  let most = 0;
+  for (const { id } of store.readMany(longList, { borrow: true })) {
+    store.tryBorrow(id);
+    most = Math.max(most, store.stats().bytesCached);
+  }
+  expect([most > 3 << 20, most <= 5 << 20]).toEqual([true, true]);
+});
+
+test('a burst of long asynchronous reads pins no memory', async () => {
+  const large = scratchDir();
+  const [{ id }] = writePack(large, [{ type: 'blob', data: Buffer.alloc(400_000) }]).rows;
+  const store = openForTest(large);
+  const pinned = await Promise.all(
+    Array.from({ length: 20 }, () => store.readAsync(id).then(() => budgetNow().pinned)),
+  );
+  expect(pinned).toEqual(Array(20).fill(0));
+});
+
 test('many loops at once stay under the ceiling, all finish, and leave nothing claimed', async () => {
   const stores = Array.from({ length: 40 }, () => openForTest(dir));
   let mostPinned = 0;
@@ -79,30 +99,37 @@ test('loops that wait for one another get on, though together they pass the ceil
   const small = scratchDir();
   writePack(small, blobChain(2));
   const store = openForTest(small);
+  // So little is left that the second scan has to wait.
+  const claim = new Claim();
+  claim.resize(budgetNow().room - (2 << 20));
+  onTestFinished(() => claim.release());
   const nested = async (depth) => {
     let count = 0;
     for await (const { size } of store.scan())
       count += count > 0 || depth === 0 ? Math.sign(size) : 1 + (await nested(depth - 1));
     return count;
   };
-  expect(await nested(19)).toBe(60);
+  expect(await nested(3)).toBe(12);
 });
 
-test('a short list does not wait for scans, and a scan that waits can be aborted', async () => {
+test('a list waits neither for slow lists nor for scans, and a scan that waits can be aborted', async () => {
   const store = openForTest(dir);
   const controller = new AbortController();
+  const { signal } = controller;
   const started = new Set();
   const slowly = async (_, index) => {
-    for await (const object of store.scan({ signal: controller.signal })) {
+    for await (const object of index < 12
+      ? openForTest(dir).readMany(longList, { signal })
+      : store.scan({ signal })) {
       started.add(index);
       await new Promise((resolve) => setTimeout(resolve, 50, object));
     }
   };
-  const outcomes = Promise.allSettled(Array.from({ length: 100 }, slowly));
+  const outcomes = Promise.allSettled(Array.from({ length: 200 }, slowly));
   expect(await collect(store.readMany(longList, { borrow: true }))).toHaveLength(longList.length);
   controller.abort();
-  expect((await outcomes).map(({ reason }) => reason?.name)).toEqual(Array(100).fill('AbortError'));
-  expect(started.size).toBeLessThan(100);
+  expect((await outcomes).map(({ reason }) => reason?.name)).toEqual(Array(200).fill('AbortError'));
+  expect(started.size).toBeLessThan(200);
   expect([store.loops.size, budgetNow().pinned]).toEqual([0, 0]);
 });
 

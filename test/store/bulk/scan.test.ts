@@ -131,7 +131,10 @@ describe('a delta tree that is large enough to be shared among threads', () => {
       expectEachOnce(scribbled(), expected);
       // A share makes its ancestors again.
       const repeated = store.stats().entriesInflated - entries.length;
-      expect([repeated > 0, repeated < entries.length / 10]).toEqual([threads > 1 && isNative && usableCores() > 1, true]);
+      expect([repeated > 0, repeated < entries.length / 10]).toEqual([
+        threads > 1 && isNative && usableCores() > 1,
+        true,
+      ]);
     },
   );
 

@@ -9,14 +9,14 @@ import type { Frame } from '../../../backend/frame';
 import { TypeCode } from '../../../object-type';
 import { PAUSE } from '../../../backend/work';
 import { MAX_WINDOW_BYTES } from '../../settings';
-import { LISTS } from '../gate';
+import { budgetNow, Claim } from '../../cache/budget';
 import { InFlight } from '../in-flight';
 import { LooseLoader } from './loose-loader';
 import { ChainLoader, Chains, checksHashes, Loading, Refusal } from '../../read/chain-loader';
 import type { ObjectReader } from '../../read/object-reader';
 import type { Sources } from '../../sources/sources';
 import { Locations, SWEEP_IDS } from './locations';
-import type { Loop, Steps } from '../loop';
+import { LEAST_BATCH_BYTES, type Loop, type Steps } from '../loop';
 import type { Batch } from '../batch';
 
 /** Rounds double in size up to the second. Small ones set the threads to work soon, and show V8 every path early. */
@@ -27,10 +27,16 @@ const ROUND_LINKS = 1 << 18;
 const LOADING_OPS = 512;
 const LOADING_BYTES = 192 << 10;
 const PLACED_SLOTS = 8192;
-/** What a reader holds beside its window and batches. */
-export const LIST_READER_BYTES: number = 2 << 20;
+/** What a reader holds beside its window, with one thread; and the least window with which it is worth having. */
+const READER_BYTES = (2 << 20) + LEAST_BATCH_BYTES;
+const LEAST_WINDOW_BYTES = 4 << 20;
 /** A window larger than this for each request would stay empty. */
 const WINDOW_BYTES_PER_REQUEST = 128 << 10;
+
+/** If not, single reads do as well, and pin nothing. */
+export function hasRoomForListReader(): boolean {
+  return budgetNow().room >= READER_BYTES + 2 * LEAST_WINDOW_BYTES;
+}
 
 class Round {
   /** The index of its first request in the list. */
@@ -68,7 +74,10 @@ export class ListReader {
     expected = Infinity,
   ) {
     const { settings } = loop;
-    void loop.enter(LISTS, LIST_READER_BYTES, false);
+    loop.check();
+    const claim = new Claim();
+    claim.resize(READER_BYTES, READER_BYTES);
+    loop.onRest(() => claim.release());
     this.sources = reader.sources;
     this.rounds = [0, 1].map(() => new Round(new InFlight(loop), new LooseLoader(settings, reader.sources)));
     const most = expected === Infinity ? MAX_WINDOW_BYTES : settings.windowBytes;

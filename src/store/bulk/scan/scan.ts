@@ -13,7 +13,6 @@ import type { ObjectReader } from '../../read/object-reader';
 import { checkChoice, checkInteger } from '../../settings';
 import type { ScanOptions, Shard } from '../../types';
 import type { Sources } from '../../sources/sources';
-import { SCANS } from '../gate';
 import { ListReader } from '../list/list-reader';
 import { Sharding } from './shards';
 import { readAllHeaders } from '../entry-headers';
@@ -104,7 +103,7 @@ export function* bytesToScan(sources: Sources): Steps<never, number> {
 export function* scan(loop: Loop, reader: ObjectReader, selection: Selection, frame?: Frame): Steps<Batch> {
   const { settings } = loop;
   const { types } = selection;
-  void loop.enter(SCANS, yield* bytesToScan(reader.sources), false);
+  void loop.queueUp(yield* bytesToScan(reader.sources), false);
   const { packs, owned, singles, failure } = yield* snapshotOf(reader.sources, loop);
   const sharding = new Sharding(settings, selection.shard, packs);
   const unwalked = singles.filter((id) => sharding.hasSingle(id));
