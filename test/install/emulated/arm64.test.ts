@@ -30,12 +30,17 @@ test('the tarball serves both arm64 and x64 natively', () => {
 
 describe('on arm64', () => {
   linkTestsInto(project);
-  // It has a time limit of its own, which emulation does not meet.
-  const OUT_OF_TIME = [/memory do not grow over/];
+  const NOT_UNDER_QEMU = [
+    // It has a time limit of its own, which emulation does not meet.
+    /memory do not grow over/,
+    // Their cap on memory would bind the emulator itself, which then hangs.
+    /under a cap on memory/,
+    /an object that memory cannot hold/,
+  ];
   const env = { PACKLENS_BACKEND: 'native' };
   const host = { project, path: (path) => path, run: (args) => succeed(project, node, args, env) };
   test.each(testFilesIn('test/backend', 'test/store'))('%s passes', (file) =>
-    expectPassing(host, file, OUT_OF_TIME),
+    expectPassing(host, file, NOT_UNDER_QEMU),
   );
 });
 

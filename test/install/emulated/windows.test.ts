@@ -110,7 +110,9 @@ test('an idle store holds no pack open, so another process can delete them all',
 describe("the store's and the command's tests", () => {
   linkTestsInto(project);
   const run = (args) => nodeExeWithBridge(project, args, { PACKLENS_BACKEND: 'portable' });
-  test.each(testFilesIn('test/store', 'test/cli'))('%s passes', (file) =>
+  // A file of twins compares the addon with TypeScript, and would skip every test.
+  const files = testFilesIn('test/store', 'test/cli').filter((file) => !file.endsWith('/twins.test.ts'));
+  test.each(files)('%s passes', (file) =>
     expectPassing({ project, path: windowsPath, run }, file, NOT_ON_WINDOWS),
   );
 });
