@@ -6,6 +6,10 @@ import { PacklensError } from '../errors';
 /** The reader of our output has gone. */
 export class ClosedPipe extends Error {}
 
+/** What a pipe holds at first, and after it was widened: the most that Linux allows any user. */
+export const NARROW_PIPE_BYTES: number = 64 * 1024;
+export const WIDE_PIPE_BYTES: number = 1024 * 1024;
+
 const FIRST_PAUSE_MS = 0.02;
 const LONGEST_PAUSE_MS = 5;
 /** Node refuses a write of 2 GiB or more. */

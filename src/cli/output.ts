@@ -1,13 +1,8 @@
-import { writeAll } from './descriptors';
+import { WIDE_PIPE_BYTES, writeAll } from './descriptors';
 
 const BUFFER_BYTES = 256 * 1024;
 /** Below this, copying bytes costs less than a system call of their own. */
 const DIRECT_WRITE_BYTES = 32 * 1024;
-/**
- * A pipe holds 64 KiB, after each of which the writer and the reader wait for one another. It is widened only
- * once this much has gone through it, so that a reader that stops early still ends the command as it would git.
- */
-const PIPE_BYTES = 1024 * 1024;
 const NOTHING = Buffer.alloc(0);
 
 /** Gathers small pieces into large writes, and writes large pieces from where they lie. */
@@ -90,7 +85,10 @@ class Output {
     writeAll(this.fd, bytes, start, end);
     const before = this.written;
     this.written += end - start;
-    if (before < PIPE_BYTES && this.written >= PIPE_BYTES) this.widenPipe?.(this.fd, PIPE_BYTES);
+    // A narrow pipe makes its two ends wait for one another. It stays so at first, so that a reader that stops
+    // early still ends the command as it would git.
+    if (before < WIDE_PIPE_BYTES && this.written >= WIDE_PIPE_BYTES)
+      this.widenPipe?.(this.fd, WIDE_PIPE_BYTES);
   }
 }
 

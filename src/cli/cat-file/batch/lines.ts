@@ -1,5 +1,5 @@
 import type { Backend, Region } from '../../../backend/backend';
-import { readSome } from '../../descriptors';
+import { NARROW_PIPE_BYTES, readSome, WIDE_PIPE_BYTES } from '../../descriptors';
 import { Fatal } from '../../diagnostics';
 
 /** The most that one read takes in, and so the longest line. Pages that stay unused cost nothing. */
@@ -24,7 +24,7 @@ export class Lines {
 
   constructor(
     private readonly delimiter: number,
-    backend: Backend,
+    private readonly backend: Backend,
   ) {
     const size = BUFFER_MIB * 2 ** 20;
     if (backend.name === 'native') this.region = backend.allocate(size);
@@ -41,6 +41,8 @@ export class Lines {
     this.filled -= unread;
     if (this.filled === buffer.length) throw new Fatal(`input line is longer than ${BUFFER_MIB} MiB`);
     const count = readSome(0, buffer, this.filled);
+    // A full pipe means that its writer is ahead, and longer lists of ids are read faster.
+    if (count === NARROW_PIPE_BYTES) this.backend.widenPipe?.(0, WIDE_PIPE_BYTES);
     this.filled += count;
     this.atEnd = count === 0;
     return this.filled > 0;
