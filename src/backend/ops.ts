@@ -40,7 +40,7 @@ export const enum Op {
   FormatHeaders,
 }
 
-/** Whether `op` takes the ranges that were linked, and so ends a *group* of operations. */
+/** Whether `op` takes the ranges that were linked. */
 export function usesLinks(op: Op): boolean {
   return op === Op.Apply || op >= Op.Gather;
 }

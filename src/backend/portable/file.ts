@@ -13,7 +13,7 @@ const TAIL_BYTES = 20;
 /** For how long a file is taken to be as it was last seen. */
 const TRUSTED_MS = 10;
 
-export const PIECE_BYTES: number = 8 << 10;
+export const PIECE_BYTES: number = 16 << 10;
 
 let nextKey = 1;
 /** What `readTail` last read. */

@@ -1,9 +1,9 @@
-// A list of operations on its way. Whole stretches of it run in WebAssembly. JavaScript takes the groups that
-// cannot, or must be done in slices, and all of them where there is no WebAssembly.
+// A list of operations on its way. It runs in WebAssembly as far as it can. JavaScript takes each operation, with
+// its links, that cannot or must be done in slices, and all of them where there is no WebAssembly.
 import { CALLER, Field, Op, type OpList } from '../ops';
 import { Block, liesWithin, type Contents, type Range } from './contents';
 import { inflateNow, type Work } from './plain/inflate';
-import { performGroup } from './plain/perform';
+import { performWithLinks } from './plain/perform';
 import type { Regions } from './regions';
 
 export class List {
@@ -51,7 +51,7 @@ export class List {
     return this;
   }
 
-  /** Keeps the views that a group takes valid while other code runs. */
+  /** Keeps the views that JavaScript takes valid while other code runs. */
   pin(): void {
     for (const contents of this.held?.values() ?? []) if (contents instanceof Block) contents.pin();
   }
@@ -61,27 +61,27 @@ export class List {
     this.held?.clear();
   }
 
-  /** Runs a stretch in WebAssembly, a brief one if `isSliced`. False if the next group is not for that. */
-  runStretch(isSliced: boolean): boolean {
+  /** Runs as much as it can, or a brief part if `isSliced`. False if the next operation is for JavaScript. */
+  runInWasm(isSliced: boolean): boolean {
     const first = this.next;
     this.next = this.regions.engine.steps?.run(this, isSliced) ?? first;
     return this.next > first;
   }
 
-  /** The next group in JavaScript. It may be abandoned, and begun again. */
-  *group(): Work {
+  /** The next operation, with its links. It may be abandoned, and begun again. */
+  *runInJavaScript(): Work {
     const { fields, count } = this.ops;
     let last = this.next;
     while (last < count - 1 && fields[last * Field.Count + Field.Op] === Op.Link) last++;
-    yield* performGroup(this, this.next, last);
+    yield* performWithLinks(this, this.next, last);
     return (this.next = last + 1);
   }
 
   /** Runs all that is left, and returns the number of failures. */
   finish(): number {
     while (!this.isDone) {
-      if (this.runStretch(false)) continue;
-      const work = this.group();
+      if (this.runInWasm(false)) continue;
+      const work = this.runInJavaScript();
       for (let state = work.next(); !state.done;)
         state = work.next(state.value ? inflateNow(state.value) : 0);
     }

@@ -10,11 +10,14 @@ export interface Ground {
 }
 
 /** The most that `fetch` gives at once. Anything longer is worth a system call of its own. */
-export const MAX_FETCH_BYTES: number = 8 * PIECE_BYTES;
+export const MAX_FETCH_BYTES: number = 4 * PIECE_BYTES;
 /** Where a file is read from front to back, reads double in size up to this many pieces. */
-const MAX_RUN = 32;
+const MAX_RUN = 16;
 /** Pieces that are less than this many apart never compete for a place in the table. */
 const TABLE_SIZE = 1 << 15;
+/** The ring keeps to this many slots unless reads are scattered: fresh memory costs more than reading again does. */
+const FIRST_SLOTS = 512;
+const SCATTERED_RUN = 4;
 
 export class Pieces {
   /** By slot: the key of the piece that it holds, and how many were read with it. */
@@ -25,7 +28,11 @@ export class Pieces {
   private readonly slots: number;
   private readonly joinedAt: number;
   private head = 0;
-  private hasWrapped = false;
+  /** Where the ring turns, and the most slots that it has filled. */
+  private end: number;
+  private filled = 0;
+  /** Since it last turned. */
+  private reads = 0;
 
   /** Takes `size` bytes of `ground` from `start` on. */
   constructor(
@@ -34,13 +41,14 @@ export class Pieces {
     size: number,
   ) {
     this.slots = (size - MAX_FETCH_BYTES) / PIECE_BYTES;
+    this.end = Math.min(this.slots, FIRST_SLOTS);
     this.joinedAt = start + this.slots * PIECE_BYTES;
     this.keys = new Float64Array(this.slots + MAX_RUN);
     this.runs = new Uint8Array(this.slots);
   }
 
   get bytesUsed(): number {
-    return (this.hasWrapped ? this.slots : this.head) * PIECE_BYTES;
+    return Math.max(this.filled, this.head) * PIECE_BYTES;
   }
 
   /** Where in the ground the bytes lie until the next call, or -1 where `FileContents.read` gives false. */
@@ -86,7 +94,8 @@ export class Pieces {
     const most = Math.min(Math.max(wanted, ahead), Math.ceil(file.size / PIECE_BYTES) - piece);
     let count = 1;
     while (count < most && this.find(file.key + piece + count) < 0) count++;
-    if (this.head + count > this.slots) [this.head, this.hasWrapped] = [0, true];
+    if (this.head + count > this.end) this.turnOrGrow();
+    this.reads++;
 
     const slot = this.head;
     const offset = piece * PIECE_BYTES;
@@ -101,6 +110,15 @@ export class Pieces {
     }
     this.head += count;
     return slot;
+  }
+
+  private turnOrGrow(): void {
+    if (this.end < this.slots && this.reads * SCATTERED_RUN > this.end) {
+      this.end = this.slots;
+      return;
+    }
+    this.filled = Math.max(this.filled, this.head);
+    this.head = this.reads = 0;
   }
 
   /** Lays end to end what lies in slots apart. */

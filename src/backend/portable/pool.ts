@@ -1,4 +1,4 @@
-// A pool with no threads: a list runs when it is waited for, at once or else in turns of the event loop.
+// A pool with no threads: a list runs on the caller's thread, at once or else in turns of the event loop.
 import { closedPool, type Pool } from '../backend';
 import type { OpList } from '../ops';
 import { isTurnSpent, nextTurn } from '../turns';
@@ -21,6 +21,8 @@ export class PortablePool implements Pool {
   private readonly nothing = new Block(0, Buffer.alloc(0));
   private readonly wakers = new Set<() => void>();
   private isClosed = false;
+  /** Whether its user last waited by blocking, and so loses nothing if lists run as they come. */
+  private isBlocking = false;
 
   constructor(private readonly regions: Regions) {
     (dropped ??= new FinalizationRegistry(abandon)).register(this, this.lists, this);
@@ -28,10 +30,15 @@ export class PortablePool implements Pool {
 
   submit(ops: OpList): void {
     if (this.isClosed) throw closedPool();
-    this.lists.set(ops, new List(this.regions, ops, this.nothing).hold());
+    const list = new List(this.regions, ops, this.nothing);
+    this.lists.set(ops, list);
+    // The pieces that planning has just peeked at are still cached now, and may not be later.
+    if (this.isBlocking) list.finish();
+    else list.hold();
   }
 
   whenDone(ops: OpList): Promise<void> {
+    this.isBlocking = false;
     return new Promise((resolve, reject) => {
       this.wakers.add(resolve);
       this.runInTurns(ops)
@@ -44,6 +51,7 @@ export class PortablePool implements Pool {
     const list = this.lists.get(ops);
     if (!list) throw closedPool();
     this.lists.delete(ops);
+    this.isBlocking ||= !list.isDone;
     try {
       return list.finish();
     } finally {
@@ -65,9 +73,9 @@ export class PortablePool implements Pool {
     const isWanted = (): boolean => this.lists.get(ops) === list;
     while (isWanted() && !list.isDone) {
       if (isTurnSpent()) await nextTurn();
-      if (!isWanted() || list.runStretch(true)) continue;
+      if (!isWanted() || list.runInWasm(true)) continue;
       list.pin();
-      const work = list.group();
+      const work = list.runInJavaScript();
       for (let state = work.next(); !state.done;) {
         const answer = state.value ? await inflateLater(state.value, isWanted) : 0;
         if (isTurnSpent()) await nextTurn();

@@ -40,6 +40,8 @@ describe.skipIf(isNative)('the portable backend, beside the event loop', () => {
 
   /** A clock that races ahead makes each slice a turn, so nothing is timed. `onTurn` gets their number. */
   async function runInTurns(name, onTurn) {
+    // A turn that an earlier clock opened must be over.
+    for (let turn = 0; turn < 2; turn++) await new Promise((resolve) => setImmediate(resolve));
     let now = process.uptime();
     const clock = vi.spyOn(process, 'uptime').mockImplementation(() => (now += 0.004));
     const [ops, pool] = [new OpList(), backend.openPool(1)];

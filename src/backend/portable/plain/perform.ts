@@ -12,7 +12,7 @@ import { walk, writeFrames } from './walk';
 /** Each may be a system call. */
 const SLICE_PEEKS = 256;
 
-interface Group {
+interface Operands {
   pieces: Pieces;
   links: Range[];
   /** The target of the first link. */
@@ -41,7 +41,7 @@ function* eachSlice(pieces: Pieces, ranges: Range[], use: (slice: Buffer) => voi
   return 0;
 }
 
-function* copy({ source: { contents, offset, length }, target }: Group): Work {
+function* copy({ source: { contents, offset, length }, target }: Operands): Work {
   if (length !== target.length) return Failure.WrongSize;
   for (let at = 0; at < length; at += SLICE_BYTES) {
     if (at > 0) yield;
@@ -51,7 +51,7 @@ function* copy({ source: { contents, offset, length }, target }: Group): Work {
   return 0;
 }
 
-function peekDelta({ pieces, source }: Group): number {
+function peekDelta({ pieces, source }: Operands): number {
   const header = Buffer.allocUnsafe(MAX_DELTA_HEADER);
   const produced = inflatePrefix(pieces, source, header);
   if (produced < 0) return produced;
@@ -59,13 +59,13 @@ function peekDelta({ pieces, source }: Group): number {
   return reader.fault === undefined ? reader.resultSize : Failure.BadDelta;
 }
 
-function* crc({ pieces, source }: Group): Work {
+function* crc({ pieces, source }: Operands): Work {
   const { crc32 } = process.getBuiltinModule('node:zlib');
   let value = 0;
   return (yield* eachSlice(pieces, [source], (slice) => (value = crc32(slice, value)))) || value;
 }
 
-function* hash({ pieces, links, source, target }: Group): Work {
+function* hash({ pieces, links, source, target }: Operands): Work {
   if (target.length !== 20 && target.length !== 32) return Failure.WrongSize;
   const hasher = process.getBuiltinModule('node:crypto').createHash(target.length === 20 ? 'sha1' : 'sha256');
   const result = yield* eachSlice(pieces, [...links, source], (slice) => hasher.update(slice));
@@ -74,14 +74,15 @@ function* hash({ pieces, links, source, target }: Group): Work {
   return result;
 }
 
-function* gather(group: Group, offsets: Buffer): Work {
+function* gather(operands: Operands, offsets: Buffer): Work {
   const places = new Float64Array(offsets.buffer, offsets.byteOffset, offsets.length / 8);
-  if (group.target.length !== places.length * PEEK_BYTES) return Failure.WrongSize;
+  if (operands.target.length !== places.length * PEEK_BYTES) return Failure.WrongSize;
   for (let first = 0; first < places.length; first += SLICE_PEEKS) {
     if (first > 0) yield;
     const end = Math.min(places.length, first + SLICE_PEEKS);
-    const target = group.target.subarray(first * PEEK_BYTES, end * PEEK_BYTES).fill(0);
-    if (!peekAll(group.pieces, group.source, places.subarray(first, end), target)) return Failure.Unreadable;
+    const target = operands.target.subarray(first * PEEK_BYTES, end * PEEK_BYTES).fill(0);
+    if (!peekAll(operands.pieces, operands.source, places.subarray(first, end), target))
+      return Failure.Unreadable;
   }
   return 0;
 }
@@ -106,50 +107,52 @@ function peekAll(
 }
 
 /** The operations that need all of their links in memory. */
-function* performLinked(op: Op, group: Group): Work {
-  const { source, table, target } = group;
-  const links = group.links.map(bytesOf).filter((bytes) => bytes !== undefined);
-  if (links.length !== group.links.length) return Failure.Unreadable;
-  if (op === Op.Gather) return links.length === 1 ? yield* gather(group, links[0]) : Failure.Unreadable;
+function* performLinked(op: Op, operands: Operands): Work {
+  const { source, table, target } = operands;
+  const links = operands.links.map(bytesOf).filter((bytes) => bytes !== undefined);
+  if (links.length !== operands.links.length) return Failure.Unreadable;
+  if (op === Op.Gather) return links.length === 1 ? yield* gather(operands, links[0]) : Failure.Unreadable;
   const bytes = op === Op.Walk ? table && bytesOf(table) : bytesOf(source);
   if (!bytes) return Failure.Unreadable;
   if (op === Op.Frame) return links.length === 1 ? writeFrames(links[0], bytes, target) : Failure.Unreadable;
   if (op === Op.Walk)
-    return links.length >= 3 ? yield* walk(group.pieces, source, links, bytes, target) : Failure.Unreadable;
+    return links.length >= 3
+      ? yield* walk(operands.pieces, source, links, bytes, target)
+      : Failure.Unreadable;
   if (links.length > 0) return yield* applyChain(bytes, links, target);
-  return bytes.length === target.length ? yield* copy(group) : Failure.BadDelta;
+  return bytes.length === target.length ? yield* copy(operands) : Failure.BadDelta;
 }
 
-function* perform(op: Op, group: Group): Work {
+function* perform(op: Op, operands: Operands): Work {
   switch (op) {
     case Op.Inflate:
-      return yield group;
+      return yield operands;
     case Op.InflateDelta:
-      return yield* inflateDelta(group);
+      return yield* inflateDelta(operands);
     case Op.InflateStart:
-      return inflatePrefix(group.pieces, group.source, group.target);
+      return inflatePrefix(operands.pieces, operands.source, operands.target);
     case Op.PeekDelta:
-      return peekDelta(group);
+      return peekDelta(operands);
     case Op.Link:
       return 0;
     case Op.Copy:
-      return yield* copy(group);
+      return yield* copy(operands);
     case Op.Crc:
-      return yield* crc(group);
+      return yield* crc(operands);
     case Op.Apply:
     case Op.Gather:
     case Op.Walk:
     case Op.Frame:
-      return yield* performLinked(op, group);
+      return yield* performLinked(op, operands);
     case Op.Hash:
-      return yield* hash(group);
+      return yield* hash(operands);
     default:
       return Failure.Unreadable;
   }
 }
 
 /** Fills in the results of the links from `first` on, and of the operation `last` that follows them. */
-export function* performGroup(list: List, first: number, last: number): Work {
+export function* performWithLinks(list: List, first: number, last: number): Work {
   const { fields } = list.ops;
   const links: Range[] = [];
   for (let at = first * Field.Count; at < last * Field.Count; at += Field.Count) {

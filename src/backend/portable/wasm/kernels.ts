@@ -23,7 +23,7 @@ interface Exports {
   __stack_pointer: { value: number };
 }
 
-const PIECES_BYTES = 8 << 20;
+const PIECES_BYTES = 48 << 20;
 /** The module's stack and data, the cache of pieces, and all that a few reads need. */
 const FIRST_BYTES = PIECES_BYTES + (6 << 20);
 

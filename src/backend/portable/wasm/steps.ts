@@ -48,7 +48,7 @@ export class Steps {
     this.stage = new Stage(this.heap);
   }
 
-  /** Runs whole groups of `list`, for as long as they suit the module. Returns the first operation that is left. */
+  /** Runs operations of `list`, for as long as they suit the module. Returns the first operation that is left. */
   run(list: List, isSliced: boolean): number {
     try {
       const first = list.next;
@@ -73,7 +73,7 @@ export class Steps {
     }
   }
 
-  /** Writes the steps, and returns the end of the last whole group among them. */
+  /** Writes the steps, and returns the end of the last operation among them that is no link. */
   private lay(list: List, isSliced: boolean): number {
     const { heap, stage } = this;
     const { fields } = list.ops;
