@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "../kernels/perform.h"
+#include "../mapped-pack.h"
 #include "ring.h"
 
 namespace packlens {
@@ -33,11 +34,18 @@ class PackedObjects {
   size_t id_length() const { return id_length_; }
   const ReadCounts& counts() const { return counts_; }
 
+  // A search misses the processor's cache twice or more. This starts on that, for the largest pack.
+  void prefetch(const uint8_t* id) const {
+    if (!packs_.empty()) packs_[0].prefetch(id);
+  }
+
   bool find(const uint8_t* id, IndexRow& row) const;
-  bool holds(IndexRow row) const { return row.pack < packs_.size() && row.position < packs_[row.pack].count; }
-  const uint8_t* id_at(IndexRow row) const { return packs_[row.pack].ids + row.position * id_length_; }
+  bool holds(IndexRow row) const {
+    return row.pack < packs_.size() && row.position < packs_[row.pack].count();
+  }
+  const uint8_t* id_at(IndexRow row) const { return packs_[row.pack].id_at(row.position); }
   // Numbers the rows of all the indexes from 0.
-  uint64_t number_of(IndexRow row) const { return packs_[row.pack].first + row.position; }
+  uint64_t number_of(IndexRow row) const { return firsts_[row.pack] + row.position; }
 
   // Ends the life of all that `read` has given.
   void begin_round();
@@ -45,25 +53,12 @@ class PackedObjects {
   bool read(const uint8_t* id, ObjectType type, Bytes& object);
 
  private:
-  struct Pack {
-    const uint8_t *fanout, *ids, *offsets;
-    Bytes large_offsets, entries;
-    uint32_t count;
-    uint64_t first;
-  };
-  struct Entry {
-    unsigned type;
-    uint64_t size, data_at, base_at;
-  };
-
-  bool search(const Pack& pack, const uint8_t* id, uint32_t& position) const;
-  uint64_t offset_at(const Pack& pack, uint32_t position) const;
-  bool parse(const Pack& pack, uint64_t offset, Entry& entry) const;
-  const uint8_t* inflated(const Pack& pack, uint64_t key, const Entry& entry);
+  const uint8_t* inflated(const MappedPack& pack, uint64_t key, const MappedPack::Entry& entry);
 
   Workspace& workspace_;
   size_t id_length_;
-  std::vector<Pack> packs_;
+  std::vector<MappedPack> packs_;
+  std::vector<uint64_t> firsts_;
   // Entries as they inflate, and what deltas came to. The second are far larger, and would flush the first.
   Ring entries_, results_;
   std::vector<Bytes> deltas_;

@@ -118,6 +118,8 @@ uint32_t first_same_parent(const Links& links, size_t count, PackedObjects& obje
     objects.begin_round();
     if (!objects.read(links.parents[nth].data(), ObjectType::kCommit, commit)) return kUndecided;
     if (!parent.parse(commit, objects.id_length())) return kUndecided;
+    objects.prefetch(parent.tree.data());
+    if (!parent.parents.empty()) objects.prefetch(parent.parents[0].data());
     if (!diff.compare(parent.tree.data(), links.tree.data(), TreeDiff::Wanted::kFirst)) return kUndecided;
     if (diff.numbers().empty()) return nth;
   }
@@ -154,6 +156,7 @@ Result read_commits(Bytes bytes, Space target, Workspace& workspace) {
     Bytes commit;
     objects.begin_round();
     const bool is_usual = objects.read(row, ObjectType::kCommit, commit) && links.parse(commit, id_length);
+    if (is_usual && !links.parents.empty()) objects.prefetch(links.parents[0].data());
     text.clear();
     if (is_usual && request.flags & kText) {
       append_hex(text, objects.id_at(row), id_length);

@@ -47,6 +47,7 @@ Result diff_trees(Bytes bytes, Space target, Workspace& workspace) {
     const uint8_t* const item = request.items.data + done * stride;
     const auto flags = value_at<uint32_t>(item);
     const auto wanted = flags & kAdditionsOnly ? TreeDiff::Wanted::kAdditions : TreeDiff::Wanted::kAll;
+    if (done + 1 < count) objects.prefetch(item + stride + 4);
     if (flags & kSkipped) continue;
     if (!diff.compare(flags & kHasBefore ? item + 4 : nullptr, item + 4 + request.id_length, wanted,
                       !(flags & kUnlimited)))

@@ -1,4 +1,5 @@
-// What history's operations share. src/store/bulk/history/lanes.ts gives the layout of requests and answers.
+// What history's operations share. src/store/bulk/history/history-loop.ts gives the layout of requests and
+// answers.
 #pragma once
 
 #include "tree-diff.h"

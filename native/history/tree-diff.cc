@@ -156,6 +156,9 @@ bool TreeDiff::list_differences(Bytes before, Bytes after, const LimitNode* limi
         {order <= 0 ? left.mode : 0, order >= 0 ? right.mode : 0}, {}, names_.size(), name.size, child};
     if (order <= 0) std::memcpy(entry.ids[0].data(), left.id(), id_length);
     if (order >= 0) std::memcpy(entry.ids[1].data(), right.id(), id_length);
+    for (int side : {0, 1}) {
+      if (entry.modes[side] == kFolder) objects_.prefetch(entry.ids[side].data());
+    }
     differences_.push_back(entry);
     names_.append(reinterpret_cast<const char*>(name.data), name.size);
   }

@@ -57,4 +57,4 @@ echo 'The core is clean under AddressSanitizer, UBSan and ThreadSanitizer.'
 
 PACKLENS_ADDON=$PWD/$out/packlens.node ASAN_OPTIONS=detect_leaks=0 \
   steady env LD_PRELOAD="$("$cxx" -print-file-name=libasan.so) $("$cxx" -print-file-name=libstdc++.so)" \
-  npx vitest run --project native test/history/{lanes,read-ahead} test/backend/{ops,walk} test/store/{bulk,cache,open-pack} test/cli/cat-file/twins
+  npx vitest run --project native test/history/{operations,read-ahead} test/backend/{ops,walk} test/store/{bulk,cache,open-pack} test/cli/cat-file/twins

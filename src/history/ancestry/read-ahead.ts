@@ -1,26 +1,26 @@
-// Stages commits in a walk's table before it asks for them. The store reads the next run on another thread while
-// the walk uses this one. Runs start short and double, and stop coming if the walk leaves most of them unused.
+// Stages commits in a walk's table before it asks for them. The store reads the next batch on another thread while
+// the walk uses this one. Batches start short and double, and stop coming if the walk leaves most of them unused.
 import type { RepositoryContext } from '../../git-dir/context';
 import { parseCommit, parseUsualCommit } from '../../objects/commit';
 import { CommitFlag, CommitReader, CommitWord } from '../../store/bulk/history/commit-reader';
-import { ANSWER_START, Lanes, wordsOf } from '../../store/bulk/history/lanes';
+import { ANSWER_START, HistoryLoop, wordsOf } from '../../store/bulk/history/history-loop';
 import type { StoreParts } from '../../store/bulk/loop';
 import { maxTreeDepth } from '../../trees/tree-cache';
 import type { Ancestry, Needs } from './ancestry';
 import { Marks } from './marks';
 
-const FIRST_RUN = 32;
-const LONGEST_RUN = 512;
+const FIRST_BATCH = 32;
+const LONGEST_BATCH = 512;
 const MAX_STARTS = 4096;
 
 export class ReadAhead {
   private reader: CommitReader | undefined;
   private hasTried = false;
-  private readonly opened: Lanes[] = [];
+  private readonly opened: HistoryLoop[] = [];
   /** Commits that the walk has heard of otherwise than from the reader. */
   private starts: number[] = [];
   private received = 0;
-  private run = FIRST_RUN;
+  private batch = FIRST_BATCH;
   private pathCount = Infinity;
   /** After it failed to stage a commit, as it does any loose one, it lets ever more pass before it tries again. */
   private pause = 0;
@@ -34,18 +34,18 @@ export class ReadAhead {
     private readonly needs: Needs,
   ) {}
 
-  /** Lanes that last until `close`. They know nothing of replace refs. */
-  openLanes(): Lanes | undefined {
+  /** A loop that lasts until `close`. It knows nothing of replace refs. */
+  openLoop(): HistoryLoop | undefined {
     const { store, objects, config } = this.context;
     if (objects.hasReplacements) return undefined;
-    const lanes = Lanes.open(store as unknown as StoreParts, Math.max(0, maxTreeDepth(config)));
-    if (lanes) this.opened.push(lanes);
-    return lanes;
+    const loop = HistoryLoop.open(store as unknown as StoreParts, Math.max(0, maxTreeDepth(config)));
+    if (loop) this.opened.push(loop);
+    return loop;
   }
 
   close(): void {
     this.hasTried = true;
-    for (const lanes of this.opened.splice(0)) lanes.close();
+    for (const loop of this.opened.splice(0)) loop.close();
   }
 
   expect(commit: number): void {
@@ -63,11 +63,11 @@ export class ReadAhead {
   stage(commit: number, loads: number): boolean {
     const { table } = this.ancestry;
     const reader = this.reader ?? this.openReader();
-    if (!reader?.lanes.isOpen) return false;
-    const isWasteful = (): boolean => this.received > 2 * loads + FIRST_RUN;
-    // The commit may be in the run that is under way, or in the one that this begins.
-    for (let runs = 2; runs > 0 && reader.isBusy; runs--) {
-      this.receive(reader, runs === 2 && !isWasteful());
+    if (!reader?.loop.isOpen) return false;
+    const isWasteful = (): boolean => this.received > 2 * loads + FIRST_BATCH;
+    // The commit may be in the batch that is under way, or in the one that this begins.
+    for (let batches = 2; batches > 0 && reader.isBusy; batches--) {
+      this.receive(reader, batches === 2 && !isWasteful());
       if (!table.isStaged(commit)) continue;
       if (!reader.isBusy && !isWasteful()) this.submit(reader, []);
       return true;
@@ -76,19 +76,19 @@ export class ReadAhead {
     this.submit(reader, [commit]);
     this.receive(reader, true);
     this.pause = table.isStaged(commit) ? 0 : 2 * this.pause + 1;
-    this.resumesAt = loads + Math.min(this.pause, LONGEST_RUN);
+    this.resumesAt = loads + Math.min(this.pause, LONGEST_BATCH);
     return table.isStaged(commit);
   }
 
   private openReader(): CommitReader | undefined {
     const { whole, firstParent, paths, pathsPart } = this.needs;
-    const lanes = this.hasTried ? undefined : this.openLanes();
+    const loop = this.hasTried ? undefined : this.openLoop();
     this.hasTried = true;
     const flags =
       (whole ? CommitFlag.Text : 0) |
       (firstParent ? CommitFlag.FirstParent : 0) |
       (pathsPart ? CommitFlag.EarlierParents : 0);
-    return (this.reader = lanes && CommitReader.open(lanes, flags, paths !== undefined));
+    return (this.reader = loop && CommitReader.open(loop, flags, paths !== undefined));
   }
 
   private submit(reader: CommitReader, first: number[]): void {
@@ -100,16 +100,16 @@ export class ReadAhead {
     const { paths } = this.needs;
     if (paths && paths.paths.size < this.pathCount) {
       this.pathCount = paths.paths.size;
-      reader.lanes.setLimit(paths.root);
+      reader.loop.setLimit(paths.root);
     }
-    reader.submit(this.run, ids);
-    this.run = Math.min(2 * this.run, LONGEST_RUN);
+    reader.submit(this.batch, ids);
+    this.batch = Math.min(2 * this.batch, LONGEST_BATCH);
   }
 
   private receive(reader: CommitReader, goesOn: boolean): void {
     const count = reader.finish();
     if (count > 0 && goesOn) this.submit(reader, []);
-    if (count === 0 || !reader.lanes.isOpen) return;
+    if (count === 0 || !reader.loop.isOpen) return;
     this.received += count;
     const words = wordsOf(reader.answer);
     const bytes = reader.answer.view();

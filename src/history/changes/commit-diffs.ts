@@ -4,15 +4,15 @@ import type { TreeChange } from '../../trees/types';
 import type { Ancestry } from '../ancestry/ancestry';
 import type { PathSet } from '../paths/path-set';
 import type { Walks } from '../walks';
-import { DiffRun } from './diff-run';
+import { DiffBatch } from './diff-batch';
 
 /** A caller who has taken this many commits probably wants many more. */
-const COMMITS_BEFORE_RUNS = 4;
-/** Runs double in length from the one to the other. */
-const FIRST_RUN = 16;
-const LONGEST_RUN = 512;
+const COMMITS_BEFORE_BATCHES = 4;
+/** Batches double in length from the one to the other. */
+const FIRST_BATCH = 16;
+const LONGEST_BATCH = 512;
 /** More threads than this would only wait for the one that makes the objects. */
-const MAX_RUNS = 3;
+const MAX_BATCHES = 3;
 
 export interface CommitSource {
   next(): number | undefined;
@@ -26,16 +26,16 @@ export interface DiffsWanted {
   merges: 'none' | 'first' | 'additions';
 }
 
-/** The commits of a walk, each with how it differs from its parents. The walk runs ahead of the caller. */
+/** The commits of a walk, each with how it differs from its parents. The walk goes ahead of the caller. */
 export class CommitDiffs {
   private readonly plainFlags: number;
   private readonly mergeFlags: number;
   private commit = 0;
   private taken = 0;
-  /** The run that holds `commit`, at `index`, and then those that follow it. */
-  private readonly runs: DiffRun[] = [];
+  /** The batch that holds `commit`, at `index`, and then those that follow it. */
+  private readonly batches: DiffBatch[] = [];
   private index = 0;
-  private runLength = FIRST_RUN;
+  private batchLength = FIRST_BATCH;
   private hasNewLimit = true;
   /** Why the walk has ended. An error is thrown only once the caller has had all before it. */
   private ending: { error: unknown } | 'done' | undefined;
@@ -53,10 +53,10 @@ export class CommitDiffs {
   }
 
   next(): number | undefined {
-    const { runs } = this;
-    if (this.taken++ === COMMITS_BEFORE_RUNS) this.openRuns();
-    else if (runs.length > 0 && ++this.index >= runs[0].commits.length) this.turnRuns();
-    const commit = runs.length > 0 ? runs[0].commits.at(this.index) : this.commits.next();
+    const { batches } = this;
+    if (this.taken++ === COMMITS_BEFORE_BATCHES) this.openBatches();
+    else if (batches.length > 0 && ++this.index >= batches[0].commits.length) this.turnBatches();
+    const commit = batches.length > 0 ? batches[0].commits.at(this.index) : this.commits.next();
     if (commit === undefined && typeof this.ending === 'object') throw this.ending.error;
     this.commit = commit ?? 0;
     return commit;
@@ -64,10 +64,10 @@ export class CommitDiffs {
 
   /** Those of the commit that `next` last gave, from parent number `nth`. Paths are byte strings. */
   changes(nth: number): TreeChange[] {
-    const { ancestry, commit, runs } = this;
+    const { ancestry, commit, batches } = this;
     const flags = this.flagsFor(commit);
     if (flags === PairFlag.Skipped) return [];
-    const ready = runs.length > 0 ? runs[0].changes(this.index, nth) : undefined;
+    const ready = batches.length > 0 ? batches[0].changes(this.index, nth) : undefined;
     if (ready) return ready;
     const before = ancestry.parentTreeOf(commit, nth);
     const limit = flags & PairFlag.Unlimited ? undefined : this.wanted.limit?.root;
@@ -75,11 +75,11 @@ export class CommitDiffs {
     return flags & PairFlag.AdditionsOnly ? changes.filter((change) => !change.before) : changes;
   }
 
-  /** Call it after adding a path to the limit. What was compared ahead is lost, so runs start short again. */
+  /** Call it after adding a path to the limit. What was compared ahead is lost, so batches start short again. */
   limitWidened(): void {
     this.hasNewLimit = true;
-    this.runLength = FIRST_RUN;
-    for (const run of this.runs) run.spoil();
+    this.batchLength = FIRST_BATCH;
+    for (const batch of this.batches) batch.spoil();
   }
 
   /** Call it after removing a path from the limit. Changes to that path may still come for a while. */
@@ -87,45 +87,45 @@ export class CommitDiffs {
     this.hasNewLimit = true;
   }
 
-  private openRuns(): void {
-    const lanes = this.ancestry.ahead.openLanes();
+  private openBatches(): void {
+    const loop = this.ancestry.ahead.openLoop();
     const renewLimit = (): void => {
-      if (this.wanted.limit && this.hasNewLimit) lanes?.setLimit(this.wanted.limit.root);
+      if (this.wanted.limit && this.hasNewLimit) loop?.setLimit(this.wanted.limit.root);
       this.hasNewLimit = false;
     };
-    while (lanes?.isOpen && !this.ending && this.runs.length < Math.min(lanes.threads, MAX_RUNS)) {
-      const reader = DiffReader.open(lanes);
+    while (loop?.isOpen && !this.ending && this.batches.length < Math.min(loop.threads, MAX_BATCHES)) {
+      const reader = DiffReader.open(loop);
       if (!reader) break;
-      this.runs.push(this.fill(new DiffRun(this.ancestry, lanes, reader, renewLimit)));
+      this.batches.push(this.fill(new DiffBatch(this.ancestry, loop, reader, renewLimit)));
     }
-    if (this.runs.length === 0) lanes?.close();
+    if (this.batches.length === 0) loop?.close();
   }
 
-  private turnRuns(): void {
-    this.runs.push(this.fill(this.runs.shift() as DiffRun));
+  private turnBatches(): void {
+    this.batches.push(this.fill(this.batches.shift() as DiffBatch));
     this.index = 0;
   }
 
-  private fill(run: DiffRun): DiffRun {
-    run.clear();
+  private fill(batch: DiffBatch): DiffBatch {
+    batch.clear();
     try {
-      for (let left = this.runLength; left > 0 && !this.ending; left--) {
+      for (let left = this.batchLength; left > 0 && !this.ending; left--) {
         const commit = this.commits.next();
         if (commit === undefined) this.ending = 'done';
-        else this.add(run, commit);
+        else this.add(batch, commit);
       }
     } catch (error) {
       this.ending = { error };
     }
-    this.runLength = Math.min(2 * this.runLength, LONGEST_RUN);
-    run.submit();
-    return run;
+    this.batchLength = Math.min(2 * this.batchLength, LONGEST_BATCH);
+    batch.submit();
+    return batch;
   }
 
-  private add(run: DiffRun, commit: number): void {
+  private add(batch: DiffBatch, commit: number): void {
     const flags = this.flagsFor(commit);
     const parents = this.ancestry.table.parentCount(commit);
-    run.add(commit, flags === PairFlag.Skipped ? 0 : flags === PairFlag.AdditionsOnly ? parents : 1, flags);
+    batch.add(commit, flags === PairFlag.Skipped ? 0 : flags === PairFlag.AdditionsOnly ? parents : 1, flags);
   }
 
   private flagsFor(commit: number): number {

@@ -113,7 +113,8 @@ function* withChanges(
   { rules, paths, summary }: LogRequest,
   wanted: DiffRequest,
 ): Generator<Entry> {
-  const renames = new Renames(walks.context, walks.trees);
+  const { renames: options } = wanted;
+  const renames = options && new Renames(walks.context, walks.trees);
   const limit = pathSetOf(wanted.paths ?? paths);
   const diffs = new CommitDiffs(walks, ancestry, walk, {
     plain: 'changes',
@@ -123,7 +124,7 @@ function* withChanges(
   try {
     for (let commit; (commit = diffs.next()) !== undefined; ancestry.release(commit)) {
       const entry: Entry = summary ? ancestry.summaryOf(commit) : ancestry.commitOf(commit);
-      const changes = wanted.renames ? renames.detect(diffs.changes(0), wanted.renames) : diffs.changes(0);
+      const changes = options && renames ? renames.detect(diffs.changes(0), options) : diffs.changes(0);
       for (let i = 0; i < changes.length; i++) decodeChange(changes[i]);
       entry.changes = changes;
       yield entry;

@@ -4,7 +4,7 @@
 //   record   the `CommitWord`s, the raw ids of the commit, its tree and its parents, then its text
 import type { Region } from '../../../backend/backend';
 import { Op } from '../../../backend/ops';
-import { Lane, type Lanes } from './lanes';
+import { Workspace, type HistoryLoop } from './history-loop';
 
 const QUEUE_BYTES = 16 + (256 << 10);
 const COMMIT_CACHE_BYTES = 512 << 10;
@@ -34,20 +34,21 @@ export class CommitReader {
   answer: Region;
   private readonly items: Int32Array;
 
-  static open(lanes: Lanes, flags: number, hasLimit: boolean): CommitReader | undefined {
-    const bitWords = Math.ceil(lanes.objectCount / 64);
-    const memory = lanes.allocate(
+  static open(loop: HistoryLoop, flags: number, hasLimit: boolean): CommitReader | undefined {
+    const bitWords = Math.ceil(loop.objectCount / 64);
+    const memory = loop.allocate(
       QUEUE_BYTES + bitWords * 8 + (hasLimit ? TREE_CACHE_BYTES : COMMIT_CACHE_BYTES),
     );
-    const [one, other] = [lanes.allocate(ANSWER_BYTES), lanes.allocate(ANSWER_BYTES)];
-    if (memory && one && other) return new CommitReader(lanes, new Lane(memory), flags, bitWords, one, other);
-    lanes.close();
+    const [one, other] = [loop.allocate(ANSWER_BYTES), loop.allocate(ANSWER_BYTES)];
+    if (memory && one && other)
+      return new CommitReader(loop, new Workspace(memory), flags, bitWords, one, other);
+    loop.close();
     return undefined;
   }
 
   private constructor(
-    readonly lanes: Lanes,
-    private readonly lane: Lane,
+    readonly loop: HistoryLoop,
+    private readonly workspace: Workspace,
     private readonly flags: number,
     bitWords: number,
     answer: Region,
@@ -58,7 +59,7 @@ export class CommitReader {
   }
 
   get isBusy(): boolean {
-    return this.lane.answer !== undefined;
+    return this.workspace.answer !== undefined;
   }
 
   /** Starts on up to `count` more commits, and first on those whose raw ids are in `starts`. */
@@ -69,12 +70,12 @@ export class CommitReader {
       items.set(this.items);
       items.set(starts, 1);
     }
-    this.lanes.submit(this.lane, Op.ReadCommits, items, this.next, this.flags, count);
+    this.loop.submit(this.workspace, Op.ReadCommits, items, this.next, this.flags, count);
   }
 
   /** Waits for them, and returns how many records `answer` has. */
   finish(): number {
     [this.answer, this.next] = [this.next, this.answer];
-    return this.lanes.finish(this.lane);
+    return this.loop.finish(this.workspace);
   }
 }

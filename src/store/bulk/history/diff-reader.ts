@@ -1,4 +1,4 @@
-// Compares a run of pairs of trees on another thread.
+// Compares a batch of pairs of trees on another thread.
 //
 //   item     `PairFlag`s, the raw id of the tree before, that of the tree after
 //   answer   for each pair, the word at which its record starts, or 0 if it was given up; then the records
@@ -6,7 +6,7 @@
 //            change, then the text: for each change, the id in hex of each side whose mode is not 0, and the path
 import type { Region } from '../../../backend/backend';
 import { Op } from '../../../backend/ops';
-import { Lane, wordsOf, type Lanes } from './lanes';
+import { Workspace, wordsOf, type HistoryLoop } from './history-loop';
 
 const CACHE_BYTES = 9 << 20;
 const ANSWER_BYTES = 1 << 20;
@@ -24,15 +24,15 @@ export class DiffReader {
   readonly words: Int32Array;
   readonly bytes: Buffer;
 
-  static open(lanes: Lanes): DiffReader | undefined {
-    const memory = lanes.allocate(CACHE_BYTES);
-    const answer = memory && lanes.allocate(ANSWER_BYTES);
-    return memory && answer && new DiffReader(lanes, new Lane(memory), answer);
+  static open(loop: HistoryLoop): DiffReader | undefined {
+    const memory = loop.allocate(CACHE_BYTES);
+    const answer = memory && loop.allocate(ANSWER_BYTES);
+    return memory && answer && new DiffReader(loop, new Workspace(memory), answer);
   }
 
   private constructor(
-    private readonly lanes: Lanes,
-    private readonly lane: Lane,
+    private readonly loop: HistoryLoop,
+    private readonly workspace: Workspace,
     private readonly answer: Region,
   ) {
     this.words = wordsOf(answer);
@@ -41,11 +41,11 @@ export class DiffReader {
 
   submit(pairs: Int32Array): void {
     this.finish();
-    this.lanes.submit(this.lane, Op.DiffTrees, pairs, this.answer);
+    this.loop.submit(this.workspace, Op.DiffTrees, pairs, this.answer);
   }
 
   /** Waits for the pairs, and returns how many of them, from the first, the answer had room for. */
   finish(): number {
-    return this.lanes.finish(this.lane);
+    return this.loop.finish(this.workspace);
   }
 }

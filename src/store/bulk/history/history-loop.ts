@@ -2,7 +2,7 @@
 // for themselves, so only a backend that maps files has them. They give up on all that is not sound, ordinary and
 // packed, and whatever they leave out, history reads singly: no answer and no error comes from here alone.
 //
-// A *lane* runs one operation at a time, and keeps its caches from each to the next. In 32-bit words:
+// A workspace serves one operation at a time, and keeps its caches from each to the next. In 32-bit words:
 //
 //   request   a `Header`, the operation's own items, the limit's nodes, and the bytes of their names
 //   node      `Ending`, its first child, the count of children, its name's start and length
@@ -47,20 +47,20 @@ export interface Limit {
   readonly below: ReadonlyMap<string, Limit> | undefined;
 }
 
-export class Lanes {
+export class HistoryLoop {
   /** False once it is closed, as it also is with its store, or when another needs the memory: in any read. */
   isOpen = true;
   /** The rows in all the indexes. */
   readonly objectCount: number;
   readonly threads: number;
-  private readonly loop: Loop;
+  private readonly base: Loop;
   private readonly claim = new Claim(() => this.close());
   private readonly files: { region: Region; length: number }[];
   private limitNodes = 0;
   private limitBytes: Buffer = Buffer.alloc(0);
 
   /** `undefined` if the store's backend, options or files do not allow it. */
-  static open(store: StoreParts, maxTreeDepth: number): Lanes | undefined {
+  static open(store: StoreParts, maxTreeDepth: number): HistoryLoop | undefined {
     const { backend, verify, maxDeltaDepth, maxObjectSize } = store.settings;
     const isLimited = maxDeltaDepth < MAX_DEPTH || maxObjectSize < MAX_OBJECT_BYTES;
     if (backend.name !== 'native' || verify !== 'none' || isLimited) return undefined;
@@ -69,10 +69,10 @@ export class Lanes {
     if (sources.finder.faulted || sources.packs.length > MAX_OPENED_PACKS) return undefined;
     const packs = sources.packs.filter((pack) => orNothing(() => pack.index.version === 2 && pack.data));
     packs.sort((a, b) => b.index.count - a.index.count);
-    return packs.length > 0 ? new Lanes(store, packs.slice(0, MAX_PACKS), maxTreeDepth) : undefined;
+    return packs.length > 0 ? new HistoryLoop(store, packs.slice(0, MAX_PACKS), maxTreeDepth) : undefined;
   }
 
-  /** The packs are not retained. Once a repack has closed one, an operation fails and the lanes close. */
+  /** The packs are not retained. Once a repack has closed one, an operation fails and it closes. */
   private constructor(
     private readonly store: StoreParts,
     packs: Pack[],
@@ -83,10 +83,10 @@ export class Lanes {
       { region: index.file.region, length: index.file.size },
       { region: data.region, length: data.end },
     ]);
-    this.loop = new Loop(store);
-    // Threads claim memory too. Taken later, that could shed these very lanes.
-    this.threads = this.loop.threads;
-    this.loop.onEnd(() => {
+    this.base = new Loop(store);
+    // Threads claim memory too. Taken later, that could shed this very loop.
+    this.threads = this.base.threads;
+    this.base.onEnd(() => {
       this.isOpen = false;
       this.claim.release();
     });
@@ -96,14 +96,14 @@ export class Lanes {
     return this.store.settings.idLength;
   }
 
-  /** Memory that lasts until they close, or `undefined` if the budget or the system has none. */
+  /** Memory that lasts until it closes, or `undefined` if the budget or the system has none. */
   allocate(bytes: number): Region | undefined {
     const { backend, windowBytes } = this.store.settings;
     const wanted = this.claim.bytes + bytes;
     if (!this.isOpen || wanted > windowBytes || this.claim.resize(wanted, this.claim.bytes) < wanted)
       return undefined;
     const region = orNothing(() => backend.allocate(bytes));
-    if (region) this.loop.onEnd(() => region.release());
+    if (region) this.base.onEnd(() => region.release());
     return region;
   }
 
@@ -131,16 +131,17 @@ export class Lanes {
     ]);
   }
 
-  submit(lane: Lane, op: Op, items: Int32Array, answer: Region, flags = 0, count = 0): void {
+  submit(workspace: Workspace, op: Op, items: Int32Array, answer: Region, flags = 0, count = 0): void {
     const limitAt = (Header.Words + items.length) * 4;
     const length = limitAt + this.limitBytes.length;
-    if (!lane.request || lane.request.size < length) lane.request = this.allocate(2 * length + (64 << 10));
-    if (!lane.request || !this.isOpen) return this.close();
-    const bytes = lane.request.view();
+    if (!workspace.request || workspace.request.size < length)
+      workspace.request = this.allocate(2 * length + (64 << 10));
+    if (!workspace.request || !this.isOpen) return this.close();
+    const bytes = workspace.request.view();
     const words = new Int32Array(bytes.buffer, bytes.byteOffset, limitAt / 4);
     words.set([
       this.idLength,
-      Number(lane.isFresh),
+      Number(workspace.isFresh),
       flags,
       count,
       this.maxTreeDepth,
@@ -150,24 +151,24 @@ export class Lanes {
     words.set(items, Header.Words);
     bytes.set(this.limitBytes, limitAt);
 
-    const { ops, memory } = lane;
+    const { ops, memory } = workspace;
     ops.clear().add(Op.Link, memory.id, 0, 0, memory.id, 0, memory.size);
     for (const file of this.files) ops.inspect(Op.Link, file.region.id, 0, file.length);
-    ops.add(op, lane.request.id, 0, length, answer.id, 0, answer.size);
+    ops.add(op, workspace.request.id, 0, length, answer.id, 0, answer.size);
     // These fail if a file was cut short meanwhile.
     for (const file of this.files) ops.inspect(Op.Link, file.region.id, 0, 0);
-    lane.isFresh = false;
-    lane.answer = answer;
+    workspace.isFresh = false;
+    workspace.answer = answer;
     this.claim.touch();
-    this.loop.pool.submit(ops);
+    this.base.pool.submit(ops);
   }
 
-  /** Waits for the lane's operation, and returns its result. If it failed or was never begun, that is 0. */
-  finish(lane: Lane): number {
-    const { answer, ops } = lane;
-    lane.answer = undefined;
+  /** Waits for the workspace's operation, and returns its result. If it failed or was never begun, that is 0. */
+  finish(workspace: Workspace): number {
+    const { answer, ops } = workspace;
+    workspace.answer = undefined;
     if (!answer || !this.isOpen) return 0;
-    if (this.loop.pool.finish(ops) > 0) {
+    if (this.base.pool.finish(ops) > 0) {
       this.close();
       return 0;
     }
@@ -180,11 +181,11 @@ export class Lanes {
   }
 
   close(): void {
-    this.loop.end();
+    this.base.end();
   }
 }
 
-export class Lane {
+export class Workspace {
   readonly ops: OpList = new OpList();
   isFresh = true;
   request: Region | undefined = undefined;

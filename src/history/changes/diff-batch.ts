@@ -2,13 +2,13 @@ import { PacklensError } from '../../errors';
 import { typeOfMode } from '../../objects/tree';
 import type { TreeItem } from '../../objects/types';
 import { PairFlag, type DiffReader } from '../../store/bulk/history/diff-reader';
-import { ANSWER_START, type Lanes } from '../../store/bulk/history/lanes';
+import { ANSWER_START, type HistoryLoop } from '../../store/bulk/history/history-loop';
 import { changeOf } from '../../trees/diff-trees';
 import type { TreeChange } from '../../trees/types';
 import type { Ancestry } from '../ancestry/ancestry';
 
 /** Some commits in a row, whose trees the store compares together on another thread. */
-export class DiffRun {
+export class DiffBatch {
   readonly commits: number[] = [];
   /** For each commit, the number of its first pair of trees. */
   private readonly firstPairs: number[] = [];
@@ -21,7 +21,7 @@ export class DiffRun {
 
   constructor(
     private readonly ancestry: Ancestry,
-    private readonly lanes: Lanes,
+    private readonly loop: HistoryLoop,
     private readonly reader: DiffReader,
     private readonly beforeSubmit: () => void,
   ) {
@@ -55,7 +55,7 @@ export class DiffRun {
   }
 
   submit(from = 0): void {
-    if (from === this.pairCount || !this.lanes.isOpen) return;
+    if (from === this.pairCount || !this.loop.isOpen) return;
     this.beforeSubmit();
     this.reader.submit(this.pairs.subarray(from * this.stride, this.pairCount * this.stride));
     this.start = from;
@@ -71,7 +71,7 @@ export class DiffRun {
   changes(index: number, nth: number): TreeChange[] | undefined {
     const pair = this.firstPairs[index] + nth;
     if (pair >= this.end) this.wait(pair);
-    if (pair >= this.end || !this.lanes.isOpen) return undefined;
+    if (pair >= this.end || !this.loop.isOpen) return undefined;
     const { words } = this.reader;
     const at = words[ANSWER_START + pair - this.start];
     return at === 0 ? undefined : words[at] === 0 ? [] : this.decode(at);

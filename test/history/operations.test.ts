@@ -2,7 +2,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { Op } from '../../src/backend/ops';
 import { DiffReader, PairFlag } from '../../src/store/bulk/history/diff-reader';
-import { ANSWER_START, Lane, Lanes, wordsOf } from '../../src/store/bulk/history/lanes';
+import { ANSWER_START, Workspace, HistoryLoop, wordsOf } from '../../src/store/bulk/history/history-loop';
 import { diffTrees } from '../../src/trees/diff-trees';
 import { TreeCache } from '../../src/trees/tree-cache';
 import { git, initRepository } from '../support/git';
@@ -18,10 +18,10 @@ const wordsFor = (hex) => [...new Int32Array(Uint8Array.from(Buffer.from(hex, 'h
 const pairWords = (pairs) =>
   Int32Array.from(pairs.flatMap((pair) => [PairFlag.HasBefore, ...wordsFor(pair.join(''))]));
 
-function lanesOf(context) {
-  const lanes = Lanes.open(context.store, 2048);
-  onTestFinished(() => lanes.close());
-  return lanes;
+function loopOf(context) {
+  const loop = HistoryLoop.open(context.store, 2048);
+  onTestFinished(() => loop.close());
+  return loop;
 }
 
 test.each(seeds(1))(
@@ -44,7 +44,7 @@ test.each(seeds(1))(
     });
     git(dir, ['pack-objects', '-q', '.git/objects/pack/pack'], { input: `${ids.join('\n')}\n` });
     const context = open(dir);
-    const reader = DiffReader.open(lanesOf(context));
+    const reader = DiffReader.open(loopOf(context));
     const pairs = Array.from({ length: 1500 }, () => [ids[random(200)], ids[random(200)]]);
     reader.submit(pairWords(pairs));
     expect(reader.finish()).toBe(pairs.length);
@@ -83,27 +83,27 @@ test('nonsense in a request or in the caches stays within the memory that it was
   const nonsense = () => [0, 1, -1, random(64), random(2 ** 16), random(2 ** 32)][random(6)];
   const results = new Set();
   for (let round = 0; round < 60; round++) {
-    const lanes = lanesOf(context);
-    const lane = new Lane(lanes.allocate(1 << 20));
-    const answer = lanes.allocate([16, 256, 1 << 16][random(3)]);
+    const loop = loopOf(context);
+    const workspace = new Workspace(loop.allocate(1 << 20));
+    const answer = loop.allocate([16, 256, 1 << 16][random(3)]);
     const op = round % 2 === 0 ? Op.DiffTrees : Op.ReadCommits;
-    lanes.setLimit({
+    loop.setLimit({
       ending: [],
       below: new Map([['docs', { ending: [{ folderOnly: false }], below: undefined }]]),
     });
-    for (let step = 0; step < 6 && lanes.isOpen; step++) {
+    for (let step = 0; step < 6 && loop.isOpen; step++) {
       const items =
         op === Op.DiffTrees
           ? pairWords(Array.from({ length: 20 }, () => [trees[random(80)], trees[random(80)]]))
-          : Int32Array.of(Math.ceil(lanes.objectCount / 64), ...wordsFor(ids[random(80)]));
+          : Int32Array.of(Math.ceil(loop.objectCount / 64), ...wordsFor(ids[random(80)]));
       if (step > 3) items[random(Math.min(items.length, 3))] = nonsense();
-      lanes.submit(lane, op, items, answer, random(8), 10);
-      results.add(Math.sign(lanes.finish(lane)));
-      const memory = lanes.isOpen ? wordsOf(lane.memory) : [];
+      loop.submit(workspace, op, items, answer, random(8), 10);
+      results.add(Math.sign(loop.finish(workspace)));
+      const memory = loop.isOpen ? wordsOf(workspace.memory) : [];
       for (let at = 0; at < memory.length; at++)
         if (memory[at] !== 0 && random(20) === 0) memory[at] = nonsense();
     }
-    lanes.close();
+    loop.close();
   }
   expect(results).toEqual(new Set([0, 1]));
 });
