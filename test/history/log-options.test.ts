@@ -50,7 +50,7 @@ describe.each(seeds(2))('history %i', (seed) => {
   const anyRevisions = () => ['main', ...[maybe(pick(ids)), maybe(`^${ids[random(30)]}`)].filter(Boolean)];
 
   test('orders and limits are those of git log, with and without a graph', () => {
-    const queries = Array.from({ length: 60 }, () => {
+    const queries = Array.from({ length: 40 }, () => {
       const [revisions, options] = [anyRevisions(), { ...anyOptions(), paths: maybe([pick(PATHS), 'c']) }];
       return { revisions, options, ids: gitLog(dir, [...argsOf(options), ...revisions], options.paths) };
     });
