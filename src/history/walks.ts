@@ -19,7 +19,15 @@ export interface Tip {
   basesWith?: string;
 }
 
+/**
+ * Setting up to read ahead takes about as long as reading this many commits singly: in a first walk, whose code
+ * V8 has yet to compile, and in later ones. It affects only speed.
+ */
+const FIRST_PATIENCE = 16;
+const LATER_PATIENCE = 256;
+
 export class Walks {
+  private patience = FIRST_PATIENCE;
   private readonly graph: GraphFiles;
   /** For the folders that lead to a walk's paths, of which only one pair is open at a time. */
   private readonly passingTrees: TreeCache;
@@ -34,7 +42,9 @@ export class Walks {
 
   /** The caller must close it. */
   ancestry(needs: Needs = {}): Ancestry {
-    return new Ancestry(this.context, this.graph.offer(), needs);
+    const { patience } = this;
+    this.patience = LATER_PATIENCE;
+    return new Ancestry(this.context, this.graph.offer(), needs, patience);
   }
 
   /** What `use` makes of an ancestry that lasts as long as it runs. */
@@ -65,6 +75,7 @@ export class Walks {
     showsWhole: boolean,
   ): { ancestry: Ancestry; walk: RevWalk } {
     const { firstParent, reverse } = rules;
+    if (!paths && (rules.maxCount ?? Infinity) <= LATER_PATIENCE) this.patience = LATER_PATIENCE;
     const streams = !settlesFirst(rules, tips) && !reverse;
     const ancestry = this.ancestry({ whole: showsWhole && streams && !paths, firstParent, paths });
     const changes = paths && this.pathChanges(ancestry);

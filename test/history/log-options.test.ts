@@ -67,16 +67,15 @@ describe.each(seeds(2))('history %i', (seed) => {
   });
 
   test('changes, renames and copies are those of git log --raw', () => {
-    const repo = openForTest(dir);
     for (const [changes, flags] of DIFFS) {
       for (const options of [{}, { firstParent: true }, { ...anyOptions(), paths: ['a', pick(PATHS)] }]) {
         const args = ['--raw', ...flags, ...argsOf(options), 'main'];
-        expect(rawLog(repo.log('main', { ...options, changes })), args.join(' ')).toEqual(
+        expect(rawLog(openForTest(dir).log('main', { ...options, changes })), args.join(' ')).toEqual(
           gitLog(dir, args, options.paths),
         );
       }
     }
-    const whole = repo.log('main', { paths: ['c'], changes: { paths: [] }, summary: true });
+    const whole = openForTest(dir).log('main', { paths: ['c'], changes: { paths: [] }, summary: true });
     expect(rawLog(whole)).toEqual(gitLog(dir, ['--raw', '--no-renames', '--full-diff', 'main'], ['c']));
   });
 
@@ -102,7 +101,8 @@ describe.each(seeds(2))('history %i', (seed) => {
     for (const path of PATHS) {
       const options = { ...maybe(anyOptions()), reverse: false, follow: true };
       const [changes, flags] = pick(DIFFS);
-      const commits = [...repo.log('main', { ...options, paths: [path], changes })];
+      // A handle's first walk reads ahead, and its later short ones do not.
+      const commits = [...openForTest(subject).log('main', { ...options, paths: [path], changes })];
       const args = ['--raw', ...flags, ...argsOf(options), 'main'];
       expect(rawLog(commits), `${args.join(' ')} ${path}`).toEqual(gitLog(subject, args, [path]));
       if (ALL_PATHS.includes(path))

@@ -21,12 +21,20 @@ function drain(repo, options) {
   return { options, entries, ending };
 }
 
+/** Returns what share of its twin's single reads the addon leaves. A handle's first walk is the soonest to read ahead. */
 function expectTwins(dir, queries) {
-  const [quick, careful] = [openForTest(dir), openForTest(dir, { verify: 'crc' })];
-  for (const options of queries) expect(drain(quick, options)).toStrictEqual(drain(careful, options));
-  // Only single reads count the depths of their chains.
-  const singleReads = (repo) => repo.objects.stats().chainDepths.reduce((a, b) => a + b, 0);
-  return singleReads(quick) / singleReads(careful);
+  const singleReads = [0, 0];
+  for (const options of queries) {
+    const [quick, careful] = [{}, { verify: 'crc' }].map((settings, i) => {
+      using repo = openRepository(dir, settings);
+      const answer = drain(repo, options);
+      // Only single reads count the depths of their chains.
+      singleReads[i] += repo.objects.stats().chainDepths.reduce((a, b) => a + b, 0);
+      return answer;
+    });
+    expect(quick).toStrictEqual(careful);
+  }
+  return singleReads[0] / singleReads[1];
 }
 
 const queriesFor = (paths) => [

@@ -13,8 +13,7 @@ import { ReadAhead } from './read-ahead';
 /** Reading and checking this much of a commit-graph takes about as long as reading a commit early on. */
 const GRAPH_BYTES_PER_COMMIT = 128 << 10;
 
-/** A walk that has loaded this many commits repays a thread. With a graph at hand, few are left to read. */
-const LOADS_BEFORE_READING_AHEAD = 16;
+/** With a graph at hand, only a long way outside it repays reading ahead. */
 const LOADS_BESIDE_GRAPH = 256;
 
 /** What a walk is likely to ask for. It affects only speed. */
@@ -48,6 +47,8 @@ export class Ancestry {
     private readonly context: RepositoryContext,
     private offer: GraphOffer | undefined,
     private readonly needs: Needs,
+    /** How many commits it reads singly before it starts to read ahead. */
+    readonly patience: number,
   ) {
     this.table = new CommitTable(context.store.idLength / 4);
     this.ahead = new ReadAhead(context, this, needs);
@@ -190,7 +191,7 @@ export class Ancestry {
 
   private fetch(commit: number): void {
     const { table, offer, needs } = this;
-    const isLong = this.loads > LOADS_BEFORE_READING_AHEAD;
+    const isLong = this.loads > this.patience;
     if (isLong && this.gainsByReadingAhead(commit) && this.ahead.stage(commit, this.loads))
       return table.adopt(commit);
     if (offer && (isLong || !needs.whole) && table.count * GRAPH_BYTES_PER_COMMIT > offer.size)

@@ -6,8 +6,8 @@ import type { PathSet } from '../paths/path-set';
 import type { Walks } from '../walks';
 import { DiffBatch } from './diff-batch';
 
-/** A caller who has taken this many commits probably wants many more. */
-const COMMITS_BEFORE_BATCHES = 4;
+/** Comparing a commit's trees singly takes about as long as reading this many commits. */
+const READS_PER_DIFF = 4;
 /** Batches double in length from the one to the other. */
 const FIRST_BATCH = 16;
 const LONGEST_BATCH = 512;
@@ -54,7 +54,7 @@ export class CommitDiffs {
 
   next(): number | undefined {
     const { batches } = this;
-    if (this.taken++ === COMMITS_BEFORE_BATCHES) this.openBatches();
+    if (this.taken++ === this.ancestry.patience / READS_PER_DIFF) this.openBatches();
     else if (batches.length > 0 && ++this.index >= batches[0].commits.length) this.turnBatches();
     const commit = batches.length > 0 ? batches[0].commits.at(this.index) : this.commits.next();
     if (commit === undefined && typeof this.ending === 'object') throw this.ending.error;

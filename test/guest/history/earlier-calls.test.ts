@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { budgetNow, CEILING_BYTES, Claim } from '../../../src/store/cache/budget';
 import { commitFiles, git, initRepository, scratchDir } from '../../support/git';
 import { openForTest, thrownBy } from '../../support/odd-objects';
 import { lines, revList } from '../../support/tangled-history';
@@ -120,12 +121,29 @@ describe('a walk that is under way', () => {
     expect(walks.map((walk, i) => [...firsts[i], ...walk])).toEqual(expected);
   });
 
+  test('goes on when others take all the memory that its caches had', () => {
+    const { dir } = line(200);
+    for (const given of options) {
+      const expected = [...openForTest(dir).log('main', given)];
+      const actual = [];
+      for (const commit of openForTest(dir).log('main', given)) {
+        if (actual.push(commit) % 50 !== 0) continue;
+        const claim = new Claim();
+        claim.resize(CEILING_BYTES, CEILING_BYTES);
+        // A walk's threads are pinned for as long as it reads ahead.
+        expect(budgetNow().pinned).toBe(CEILING_BYTES);
+        claim.release();
+      }
+      expect(actual).toEqual(expected);
+    }
+  });
+
   test('goes on through a repack, and stops at close', () => {
     const { dir } = line(300);
     const repo = openForTest(dir);
     const expected = [...repo.log('main', { changes: true })];
     const [walk, other] = [1, 2].map(() => repo.log('main', { changes: true }));
-    const firsts = Array.from({ length: 30 }, () => other.next() && walk.next().value);
+    const firsts = Array.from({ length: 100 }, () => other.next() && walk.next().value);
     git(dir, ['repack', '-adfq', '--depth=3']);
     expect(repo.objects.has('1'.repeat(40))).toBe(false);
     expect([...firsts, ...walk]).toEqual(expected);
