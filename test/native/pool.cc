@@ -2,6 +2,7 @@
 #include "../../native/pool.h"
 
 #include <unistd.h>
+#include <zlib.h>
 
 #include <chrono>
 #include <cstring>
