@@ -1,14 +1,12 @@
 // Lets an addon that was built on a new glibc load on 2.17. Each definition here is hidden, and so takes the
 // place of glibc's for this addon and its static C++ runtime alone. test/native/floor.test.ts names whatever
 // is missing.
-#include <features.h>
+#include <cstdint>  // and with it __GLIBC__
 
 #if defined(__GLIBC__) && (defined(__x86_64__) || defined(__aarch64__))
 
 #include <link.h>
 #include <time.h>
-
-#include <cstdint>
 
 #if defined(__x86_64__)
 #define OLDEST "GLIBC_2.2.5"
@@ -41,6 +39,10 @@ FORWARD(pthread_key_delete, pthread_key_delete);
 FORWARD(pthread_once, pthread_once);
 FORWARD(pthread_setspecific, pthread_setspecific);
 FORWARD(pthread_sigmask, pthread_sigmask);
+#endif
+// New names for what, as this addon calls them, are the same functions.
+#if __GLIBC_PREREQ(2, 28)
+FORWARD(fcntl64, fcntl);
 #endif
 #if __GLIBC_PREREQ(2, 38)
 FORWARD(__isoc23_strtoul, strtoul);
