@@ -31,6 +31,9 @@ export function attempt(cwd, program, args, env = {}) {
     env: { ...userEnv, ...env },
     encoding: 'utf8',
     maxBuffer: 2 ** 28,
+    // vitest's own limit cannot end a synchronous call.
+    timeout: 900_000,
+    killSignal: 'SIGKILL',
   });
   if (result.error) throw result.error;
   return result;
