@@ -1,12 +1,13 @@
 // The public types of history. The package exports all that is here.
 import type { Commit } from '../objects/types';
-import type { DiffOptions, MovedFile, RepositoryPath, TreeChange } from '../trees/types';
+import type { DiffOptions, MovedFile, RepositoryPath, TreeChange, TreePath } from '../trees/types';
 
-export interface LogOptions {
+/** The options of `log`. To hold `URL` objects, they must be `LogOptions<RepositoryPath>`. */
+export interface LogOptions<Path extends RepositoryPath = TreePath> {
   /** Follows only the first parent of a merge. */
   firstParent?: boolean;
   /** Yields only commits that change these files or folders, with git's history simplification. */
-  paths?: readonly RepositoryPath[];
+  paths?: readonly Path[];
   /** Yields a `CommitSummary` for each commit. With a commit-graph, that reads no commit at all. */
   summary?: boolean;
   /**
@@ -43,31 +44,33 @@ export interface CommitSummary {
   time: number;
 }
 
-/** What `log` yields for options that include `follow` or `changes`. */
-export type LogEntry<Options extends LogOptions> = (Options extends { summary: true }
-  ? CommitSummary
-  : 'summary' extends keyof Options
-    ? Options extends { summary?: false }
-      ? Commit
-      : Commit | CommitSummary
-    : Commit) &
-  (Options extends { follow: true }
-    ? {
-        /** The name that the followed file has in this commit. */
-        path: string;
-        /** The stored bytes of `path`, if they are not UTF-8. */
-        rawPath?: Buffer;
-      }
-    : unknown) &
-  (Options extends { changes: true | DiffOptions }
-    ? {
-        /** How the commit differs from its parent. */
-        changes:
-          (keyof Options['changes'] & ('renames' | 'copies')) | (keyof Options & 'follow') extends never
-          ? TreeChange[]
-          : (TreeChange | MovedFile)[];
-      }
-    : unknown);
+/** What `log` yields for options that include `follow` or `changes`. Options typed `any` give a `Commit`. */
+export type LogEntry<Options extends LogOptions<RepositoryPath>> = unknown extends Options
+  ? Commit
+  : (Options extends { summary: true }
+      ? CommitSummary
+      : 'summary' extends keyof Options
+        ? Options extends { summary?: false }
+          ? Commit
+          : Commit | CommitSummary
+        : Commit) &
+      (Options extends { follow: true }
+        ? {
+            /** The name that the followed file has in this commit. */
+            path: string;
+            /** The stored bytes of `path`, if they are not UTF-8. */
+            rawPath?: Buffer;
+          }
+        : unknown) &
+      (Options extends { changes: true | DiffOptions }
+        ? {
+            /** How the commit differs from its parent. */
+            changes:
+              (keyof Options['changes'] & ('renames' | 'copies')) | (keyof Options & 'follow') extends never
+              ? TreeChange[]
+              : (TreeChange | MovedFile)[];
+          }
+        : unknown);
 
 /** The commit that `lastModified` or `created` names for a path. */
 export interface LastModified extends Commit {

@@ -28,7 +28,10 @@ export class HistoryCalls implements HistoryQuestions {
     return diffTrees(this.#begin(), before, after, options) as IterableIterator<Change>;
   }
 
-  log<Entry>(revisions: Revisions = 'HEAD', options: history.LogOptions = {}): IterableIterator<Entry> {
+  log<Entry>(
+    revisions: Revisions = 'HEAD',
+    options: history.LogOptions<RepositoryPath> = {},
+  ): IterableIterator<Entry> {
     return log(this.#begin(), revisions, options) as IterableIterator<Entry>;
   }
 
@@ -94,7 +97,11 @@ function diffTrees(
   return open.whileOpen(compare(open.context, open.trees, from, to, request));
 }
 
-function log(open: OpenRepository, revisions: Revisions, options: history.LogOptions): Iterable<unknown> {
+function log(
+  open: OpenRepository,
+  revisions: Revisions,
+  options: history.LogOptions<RepositoryPath>,
+): Iterable<unknown> {
   const request = logRequest(open, options);
   const tips = tipsOf(open.revisions, revisions);
   return request.summary && !request.follow && !request.changes

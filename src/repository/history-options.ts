@@ -3,7 +3,7 @@ import { expect, expectFlag, expectOptions, isObject, warnOfUnknownOptions } fro
 import type { DescribeOptions, LogOptions } from '../history/types';
 import type { DiffRequest, LogRequest } from '../history/walk/log';
 import type { Pathspec } from '../trees/tree-path';
-import type { DiffOptions } from '../trees/types';
+import type { DiffOptions, RepositoryPath } from '../trees/types';
 import type { OpenRepository } from './open-repository';
 
 const ORDERS = ['date', 'author-date', 'topo'];
@@ -31,7 +31,7 @@ export function diffRequest(open: OpenRepository, call: string, options: DiffOpt
   };
 }
 
-export function logRequest(open: OpenRepository, options: LogOptions): LogRequest {
+export function logRequest(open: OpenRepository, options: LogOptions<RepositoryPath>): LogRequest {
   checkFlags('log', options, LOG_FLAGS, ['paths', 'order', 'maxCount', 'since', 'until', 'changes']);
   const {
     firstParent,

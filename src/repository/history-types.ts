@@ -32,24 +32,24 @@ export interface HistoryQuestions {
   diffTrees(before: Revision | null, after: Revision | null): IterableIterator<TreeChange>;
 
   /** Commits, lazily, in the order of `git log`, each with its `changes` or the `path` of the followed file. */
-  log<Options extends LogOptions & ({ changes: true | DiffOptions } | { follow: true })>(
+  log<Options extends LogOptions<RepositoryPath> & ({ changes: true | DiffOptions } | { follow: true })>(
     revisions: Revision | readonly Revision[] | undefined,
     options: Options,
   ): IterableIterator<LogEntry<Options>>;
   /** Commits, lazily, in the order of `git rev-list`. It takes `^a`, `a..b`, `a...b`, `a^!`, `a^@` and `a^-`. */
   log(
     revisions?: Revision | readonly Revision[],
-    options?: LogOptions & { summary?: false },
+    options?: LogOptions<RepositoryPath> & { summary?: false },
   ): IterableIterator<Commit>;
   /** The id, parents and time of each commit, lazily, in the order of `git rev-list`. */
   log(
     revisions: Revision | readonly Revision[],
-    options: LogOptions & { summary: true },
+    options: LogOptions<RepositoryPath> & { summary: true },
   ): IterableIterator<CommitSummary>;
   /** Commits or their summaries, lazily, in the order of `git rev-list`. */
   log(
     revisions: Revision | readonly Revision[],
-    options?: LogOptions,
+    options?: LogOptions<RepositoryPath>,
   ): IterableIterator<Commit | CommitSummary>;
 
   /** The ids of the best common ancestors, as `git merge-base --all` prints them. Empty if there is none. */

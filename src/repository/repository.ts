@@ -102,7 +102,7 @@ export class Repository extends HistoryCalls implements api.Repository {
     return listRefs(this.#open, prefix, options) as Entry[];
   }
 
-  walkTree(revision: Revision, options: WalkOptions = {}): IterableIterator<WalkEntry> {
+  walkTree(revision: Revision, options: WalkOptions<RepositoryPath> = {}): IterableIterator<WalkEntry> {
     return walkTreeAt(this.#open, revision, options);
   }
 

@@ -32,7 +32,7 @@ export function readFileAt(open: OpenRepository, revision: Revision, path: Repos
 export function walkTreeAt(
   open: OpenRepository,
   revision: Revision,
-  options: WalkOptions,
+  options: WalkOptions<RepositoryPath>,
 ): IterableIterator<WalkEntry> {
   const context = open.begin();
   expectOptions(options);

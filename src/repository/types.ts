@@ -115,7 +115,7 @@ export interface Repository extends HistoryQuestions {
   /** The refs whose full names start with `prefix`, in order. Default: `'refs/'`. */
   refs(prefix?: string, options?: RefsOptions): Ref[];
   /** Every file, folder and submodule, lazily, in the order of `git ls-tree -r -t`. */
-  walkTree(revision: Revision, options?: WalkOptions): IterableIterator<WalkEntry>;
+  walkTree(revision: Revision, options?: WalkOptions<RepositoryPath>): IterableIterator<WalkEntry>;
   /** Closes the object store too. Later calls do nothing. */
   close(): void;
   /** Lets `using` close it. */

@@ -16,9 +16,10 @@ export interface WalkEntry extends TreeItem {
   rawPath?: Buffer;
 }
 
-export interface WalkOptions {
+/** The options of `walkTree`. To hold a `URL` object, they must be `WalkOptions<RepositoryPath>`. */
+export interface WalkOptions<Path extends RepositoryPath = TreePath> {
   /** Walks only what lies in this folder. Paths still start at the root. */
-  prefix?: RepositoryPath;
+  prefix?: Path;
   /** Is asked about each folder. `true` leaves it out, unread, with all that it holds. */
   skip?: (folder: WalkEntry) => boolean;
 }

@@ -28,6 +28,15 @@ export const delta: Buffer = createDelta(store.read('').data, repository.readFil
 export const isMissing = (error: unknown) => error instanceof PacklensError && error.code === 'NOT_FOUND';
 // @ts-expect-error: were the types any, this would compile.
 openRepository('.', { verify: 'always' });
+
+import type { Commit, LogOptions, RepositoryPath, TreePath, WalkOptions } from 'packlens';
+export const pathsIn = (log: LogOptions, walk: WalkOptions): TreePath[] => [...(log.paths ?? []), walk.prefix ?? ''];
+export const commits: Commit[] = [...repository.log('HEAD', JSON.parse('{}'))];
+const url = new URL('file:///a');
+const withUrl: LogOptions<RepositoryPath> = { paths: [url] };
+repository.log('HEAD', withUrl);
+repository.walkTree('HEAD', { prefix: url });
+export const names: string[] = [...repository.log('HEAD', { paths: [url], follow: true })].map(({ path }) => path);
 `;
 
 test.each([
