@@ -1,5 +1,5 @@
 // From the revisions that users pass to the objects that each call needs.
-import { PacklensError } from '../errors';
+import { orNothing, PacklensError } from '../errors';
 import { decodeId } from '../object-id';
 import { isBytes, misuse } from '../expect';
 import { toByteString } from '../byte-string';
@@ -74,24 +74,40 @@ export function everyTip({ refs, objects }: RepositoryContext): Tip[] {
 }
 
 function endsOf(names: Revisions, revision: Revision): Tip[] {
-  const end = (name: Revision, excluded: boolean): Tip => ({ id: names.resolve(name, 'commit'), excluded });
-  if (typeof revision !== 'string') return [end(revision, false)];
+  if (typeof revision !== 'string') return [tipAt(names, revision, false)];
   const isNegated = revision.startsWith('^');
   const name = isNegated ? revision.slice(1) : revision;
 
-  // No ref name holds two dots, but a search text or a path may.
-  const colon = pathColon(name);
+  // No ref name holds two dots or a caret, but a path may. A search text may too, and is cut if its parts resolve.
+  const isSearch = name.startsWith(':/');
+  const attempt = (ends: () => Tip[]): Tip[] | undefined => (isSearch ? orNothing(ends) : ends());
+  const colon = isSearch ? -1 : pathColon(name);
   const dots = isNegated ? -1 : indexOutsideBraces(colon < 0 ? name : name.slice(0, colon), '..');
-  if (dots < 0) {
-    const shorthand = colon < 0 ? /\^([!@]|-\d*)$/.exec(name) : null;
-    if (!shorthand) return [end(name, isNegated)];
-    return withParents(names, name.slice(0, shorthand.index), shorthand[1], isNegated);
-  }
-  const isSymmetric = name[dots + 2] === '.';
-  const sides = [name.slice(0, dots) || 'HEAD', name.slice(dots + (isSymmetric ? 3 : 2)) || 'HEAD'];
-  if (!isSymmetric) return [end(sides[0], true), end(sides[1], false)];
+  const shorthand = colon < 0 ? /\^([!@]|-\d*)$/.exec(name) : null;
+  return (
+    (dots >= 0 && attempt(() => rangeEnds(names, name, dots))) ||
+    (shorthand &&
+      attempt(() => withParents(names, name.slice(0, shorthand.index), shorthand[1], isNegated))) || [
+      tipAt(names, name, isNegated),
+    ]
+  );
+}
+
+function tipAt(names: Revisions, revision: Revision, excluded: boolean): Tip {
+  return { id: names.resolve(revision, 'commit'), excluded };
+}
+
+/** `a..b` or `a...b`, whose first dot is at `dots`. */
+function rangeEnds(names: Revisions, range: string, dots: number): Tip[] {
+  const isSymmetric = range[dots + 2] === '.';
+  const sides = [range.slice(0, dots) || 'HEAD', range.slice(dots + (isSymmetric ? 3 : 2)) || 'HEAD'];
+  if (!isSymmetric) return [tipAt(names, sides[0], true), tipAt(names, sides[1], false)];
   const [left, right] = sides.map((side) => names.peeled(side, 'commit'));
-  return [{ id: left, excluded: true, basesWith: right }, end(left, false), end(right, false)];
+  return [
+    { id: left, excluded: true, basesWith: right },
+    tipAt(names, left, false),
+    tipAt(names, right, false),
+  ];
 }
 
 /** `a^@` is the parents of `a`. `a^!` is `a` without them, and `a^-n` is `a` without the nth, or the first. */

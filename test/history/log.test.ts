@@ -61,6 +61,13 @@ describe('revisions', () => {
     },
   );
 
+  test.each([':/commit 30..c70', ':/commit 30...c70', ':/commit 30^!', ':/commit 30^@', ':/c..mit 30^-'])(
+    'takes the search in %s for one end',
+    (name) => {
+      expect(idsOf(openForTest(dir).log(name))).toEqual(revList(dir, [name]));
+    },
+  );
+
   test('starts at HEAD by default, and yields what readCommit gives', () => {
     const repo = openForTest(dir);
     expect([...repo.log()]).toStrictEqual(revList(dir, ['HEAD']).map((id) => repo.readCommit(id)));
