@@ -59,9 +59,13 @@ function openAroundDeleted(path: string, options: api.RepositoryOptions): OpenRe
   throw notARepository(`cannot change to '${path}': No such file or directory`, path);
 }
 
-/** A submodule that is not checked out is a repository that is gone, not a file of this one. */
+/** A submodule that was removed, or is not checked out, is a repository that is gone, not a file of this one. */
 function hasHad(open: OpenRepository, path: string): boolean {
-  const pathspec = open.path(path);
-  const item = findPath(open.trees, open.revisions.peeled('HEAD', 'tree'), joinPath(pathspec));
-  return item ? item.type !== 'commit' : new Repository(open).lastModified('HEAD', [path]).size > 0;
+  const bytes = joinPath(open.path(path));
+  const typeIn = (commit: string): string | undefined =>
+    findPath(open.trees, open.revisions.peeled(commit, 'tree'), bytes)?.type;
+  const type = typeIn('HEAD');
+  if (type) return type !== 'commit';
+  const deletion = new Repository(open).lastModified('HEAD', [path]).get(path);
+  return deletion !== undefined && !deletion.parents.some((parent) => typeIn(parent) === 'commit');
 }

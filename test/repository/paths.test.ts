@@ -13,6 +13,9 @@ symlinkSync('docs', join(dir, 'inner-link'));
 commitFiles(dir, { [PAGE]: 'page', 'gone/deep/old.md': 'old', other: '1' });
 rmSync(join(dir, 'gone'), { recursive: true });
 commitFiles(dir, {});
+git(dir, ['update-index', '--add', '--cacheinfo', `160000,${'1'.repeat(40)},removed-module`]);
+git(dir, ['commit', '-q', '-m', 'a submodule that the next commit removes']);
+git(dir, ['update-index', '--force-remove', 'removed-module']);
 git(dir, ['update-index', '--add', '--cacheinfo', `160000,${'1'.repeat(40)},module`]);
 git(dir, ['commit', '-q', '-m', 'a submodule that is not checked out']);
 
@@ -101,7 +104,7 @@ describe('openRepository', () => {
     },
   );
 
-  test.each(['mistyped', 'docs/never.md', 'other/below', 'module', 'module/a'])(
+  test.each(['mistyped', 'docs/never.md', 'other/below', 'module', 'module/a', 'removed-module'])(
     'does not take the repository above %j for its own',
     (name) => {
       expect(thrownBy(() => openRepository(join(dir, name)))).toMatchObject({
