@@ -7,12 +7,15 @@
 import { join, resolve } from 'node:path';
 import { PacklensError } from '../errors';
 import { isSpace } from '../objects/syntax';
-import type { Identity } from '../objects/types';
+import type { Commit } from '../objects/types';
 import { fromByteString, lowerAscii, toByteString } from '../byte-string';
 import type { RepositoryContext } from '../git-dir/context';
 import { lstatIfPresent, readText } from '../git-dir/files';
+import { borrowAs } from '../git-dir/read-object';
 import { NameResolver } from '../revision/resolver';
 import { lostBytes } from '../trees/tree-path';
+
+type Role = 'author' | 'committer';
 
 interface Proper {
   name?: string;
@@ -37,6 +40,12 @@ function trimEnd(text: string): string {
 
 function nameIn(text: string): string | undefined {
   return trimEnd(text.replace(/^[ \t\r\n]+/, '')) || undefined;
+}
+
+/** An `Identity` keeps the bytes of its name, but not those of its address. */
+function storedEmail(context: RepositoryContext, id: string, role: Role): string | undefined {
+  const lines = borrowAs(context, id, 'commit').toString('latin1').split('\n');
+  return IDENTITY_LINE.exec(lines.find((line) => line.startsWith(`${role} `)) ?? '')?.[3];
 }
 
 export class Mailmap {
@@ -88,11 +97,15 @@ export class Mailmap {
     return copied === 0 ? data : Buffer.from(rewritten + text.slice(copied), 'latin1');
   }
 
-  /** Gives `identity` its proper name and address. git matches the text of a commit once it is in UTF-8. */
-  correct(identity: Identity, wasConverted: boolean): void {
+  /** Gives a commit's author or committer their proper name and address. git matches its text once it is in UTF-8. */
+  correct(context: RepositoryContext, commit: Commit, role: Role): void {
+    const identity = commit[role];
+    const wasConverted = commit.encoding !== undefined;
     const name =
       (wasConverted ? undefined : identity.rawName?.toString('latin1')) ?? toByteString(identity.name);
-    const proper = this.find(name, toByteString(identity.email));
+    const mayHaveLostBytes = !wasConverted && identity.email.includes('\ufffd');
+    const email = mayHaveLostBytes ? storedEmail(context, commit.id, role) : undefined;
+    const proper = this.find(name, email ?? toByteString(identity.email));
     if (proper?.email !== undefined) identity.email = fromByteString(proper.email);
     if (proper?.name === undefined) return;
     identity.name = fromByteString(proper.name);

@@ -4,6 +4,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { openContext } from '../../src/git-dir/context';
 import { readMailmap } from '../../src/history/mailmap';
 import { commitFiles, git, gitBytes, initRepository, scratchDir, tryGit } from '../support/git';
+import { openForTest } from '../support/odd-objects';
 import { seededRandom } from '../support/random';
 
 const NAMES = [
@@ -83,4 +84,16 @@ test('a .mailmap that is a symbolic link is not followed, but mailmap.file may b
   const { stdout, stderr } = tryGit(linked, ['cat-file', '--use-mailmap', 'commit', id]);
   expect(rewritten(linked, [id])).toEqual({ texts: [String(stdout)], warnings: [String(stderr).trimEnd()] });
   expect(rewritten(linked, [id], [['mailmap.file', '.mailmap']]).texts[0]).toContain('author proper <');
+});
+
+test('log matches an address that is not UTF-8 by its bytes', () => {
+  const tree = git(dir, ['mktree'], { input: '' });
+  const text = `tree ${tree}\nauthor a <\xe9@example.com> 1 +0000\ncommitter c <\xe8@example.com> 1 +0000\n\n`;
+  const id = git(dir, ['hash-object', '-t', 'commit', '-w', '--stdin'], {
+    input: Buffer.from(text, 'latin1'),
+  });
+  writeFileSync(join(dir, '.mailmap'), 'acute <\xe9@example.com>\ngrave <\xe8@example.com>\n', 'latin1');
+  const [{ author, committer }] = openForTest(dir).log(id, { mailmap: true });
+  expect(git(dir, ['log', '--format=%aN %cN', id])).toBe('acute grave');
+  expect([author.name, committer.name]).toEqual(['acute', 'grave']);
 });

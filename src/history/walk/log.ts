@@ -57,7 +57,9 @@ export function logEntries(walks: Walks, tips: readonly Tip[], request: LogReque
     : changes
       ? withChanges(walks, ancestry, walk, request, changes)
       : wholeCommits(walks.context, ancestry, walk);
-  return mailmap && !mailmap.isEmpty ? withProperNames(entries as Iterable<Commit>, mailmap) : entries;
+  return mailmap && !mailmap.isEmpty
+    ? withProperNames(walks.context, entries as Iterable<Commit>, mailmap)
+    : entries;
 }
 
 /** Yields them in runs, since a generator's step costs a tenth of what a commit from the graph does. */
@@ -162,10 +164,14 @@ function* followed(walks: Walks, ancestry: Ancestry, walk: RevWalk, request: Log
   yield* held.reverse();
 }
 
-function* withProperNames(commits: Iterable<Commit>, mailmap: Mailmap): Generator<Commit> {
+function* withProperNames(
+  context: RepositoryContext,
+  commits: Iterable<Commit>,
+  mailmap: Mailmap,
+): Generator<Commit> {
   for (const commit of commits) {
-    mailmap.correct(commit.author, commit.encoding !== undefined);
-    mailmap.correct(commit.committer, commit.encoding !== undefined);
+    mailmap.correct(context, commit, 'author');
+    mailmap.correct(context, commit, 'committer');
     yield commit;
   }
 }
