@@ -23,10 +23,20 @@ interface Parts {
   floor: number;
 }
 
+/** NaN where the system does not tell, as without a free descriptor. */
+function residentBytes(): number {
+  try {
+    return process.memoryUsage.rss();
+  } catch {
+    return NaN;
+  }
+}
+
 export class Engine {
   private parts: Parts | undefined;
   private readonly inside = new Set<Block>();
   private bytesInside = 0;
+  private residentAtFirst = 0;
 
   constructor(private triesWasm: boolean) {}
 
@@ -63,6 +73,8 @@ export class Engine {
     if (isUnused) {
       if (touched + parts.pieces.bytesUsed > KEPT_BYTES) this.parts = undefined;
     } else if (touched > WORTH_MOVING_BYTES && ![...inside].some((block) => block.isPinned)) {
+      // Pages that were given out but never written to take no memory, whereas two instances at once may.
+      if (residentBytes() - this.residentAtFirst < WORTH_MOVING_BYTES / 2) return;
       const { kernels } = this.start();
       if (!kernels || ![...inside].every((block) => block.moveTo(kernels.heap))) this.moveOutside();
     }
@@ -79,6 +91,7 @@ export class Engine {
       if (this.triesWasm) {
         const kernels = new Kernels();
         const steps = new Steps(kernels);
+        this.residentAtFirst ||= residentBytes();
         return (this.parts = { pieces: kernels.pieces, kernels, steps, floor: kernels.heap.highWater });
       }
     } catch {
