@@ -128,7 +128,6 @@ test('a store recovers when descriptors ran out for a while', () => {
     await codeOf(() => { for (;;) hoard.push(fs.openSync('/dev/null')); });
     const starved = await codeOf(() => store.read(input.id));
     for (const fd of hoard) fs.closeSync(fd);
-    await sleep(1100);
     return [starved, store.read(input.id).type];`;
   const options = { limits: 'ulimit -n 256' };
   expect(resultOf(program, { dir: objectsOf(dir), id: git(dir, ['rev-parse', 'HEAD']) }, options)).toEqual([

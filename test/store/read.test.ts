@@ -105,7 +105,7 @@ describe.each(Object.entries(WAYS_TO_READ))('%s', (_, read) => {
     await expectAll(dir, deltas);
   });
 
-  test('reads objects that are larger than a slab and than the window', async () => {
+  test('reads objects that are larger than a batch and than the window', async () => {
     const dir = scratchDir();
     const entries = blobChain(2, { first: randomBytes(2_500_000, 2) });
     writePack(dir, entries);

@@ -23,20 +23,12 @@ interface Parts {
   floor: number;
 }
 
-/** NaN where the system does not tell, as without a free descriptor. */
-function residentBytes(): number {
-  try {
-    return process.memoryUsage.rss();
-  } catch {
-    return NaN;
-  }
-}
-
 export class Engine {
+  /** What lists have been given to write into blocks since the instance was made. */
+  bytesWritten = 0;
   private parts: Parts | undefined;
   private readonly inside = new Set<Block>();
   private bytesInside = 0;
-  private residentAtFirst = 0;
 
   constructor(private triesWasm: boolean) {}
 
@@ -69,12 +61,11 @@ export class Engine {
   shrink(isUnused: boolean): void {
     const { parts, inside } = this;
     if (!parts || this.bytesInside > MAX_MOVED_BYTES) return;
-    const touched = (parts.kernels?.heap.highWater ?? 0) - parts.floor;
+    // Pages that were given out but never written to take no memory, whereas a new instance is dear.
+    const touched = Math.min((parts.kernels?.heap.highWater ?? 0) - parts.floor, this.bytesWritten);
     if (isUnused) {
       if (touched + parts.pieces.bytesUsed > KEPT_BYTES) this.parts = undefined;
     } else if (touched > WORTH_MOVING_BYTES && ![...inside].some((block) => block.isPinned)) {
-      // Pages that were given out but never written to take no memory, whereas two instances at once may.
-      if (residentBytes() - this.residentAtFirst < WORTH_MOVING_BYTES / 2) return;
       const { kernels } = this.start();
       if (!kernels || ![...inside].every((block) => block.moveTo(kernels.heap))) this.moveOutside();
     }
@@ -87,11 +78,11 @@ export class Engine {
   }
 
   private start(): Parts {
+    this.bytesWritten = 0;
     try {
       if (this.triesWasm) {
         const kernels = new Kernels();
         const steps = new Steps(kernels);
-        this.residentAtFirst ||= residentBytes();
         return (this.parts = { pieces: kernels.pieces, kernels, steps, floor: kernels.heap.highWater });
       }
     } catch {

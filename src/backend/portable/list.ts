@@ -16,7 +16,14 @@ export class List {
     readonly regions: Regions,
     readonly ops: OpList,
     private readonly caller: Block,
-  ) {}
+  ) {
+    const { fields, count } = ops;
+    let written = 0;
+    for (let at = 0; at < count * Field.Count; at += Field.Count) {
+      if (fields[at + Field.Target] !== CALLER) written += fields[at + Field.TargetLength] || 0;
+    }
+    regions.engine.bytesWritten += written;
+  }
 
   get isDone(): boolean {
     return this.next >= this.ops.count;
