@@ -23,7 +23,7 @@ export interface Tip {
  * Setting up to read ahead takes about as long as reading this many commits singly: in a first walk, whose code
  * V8 has yet to compile, and in later ones. It affects only speed.
  */
-const FIRST_PATIENCE = 16;
+const FIRST_PATIENCE = 4;
 const LATER_PATIENCE = 256;
 
 export class Walks {

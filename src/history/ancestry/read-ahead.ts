@@ -9,7 +9,7 @@ import { maxTreeDepth } from '../../trees/tree-cache';
 import type { Ancestry, Needs } from './ancestry';
 import { Marks } from './marks';
 
-const FIRST_BATCH = 32;
+const FIRST_BATCH = 128;
 const LONGEST_BATCH = 512;
 const MAX_STARTS = 4096;
 
