@@ -196,11 +196,24 @@ napi_value release(Call& call) {
 
 napi_value uncollected(Call& call) { return call.number(static_cast<double>(uncollected_bytes)); }
 
+// Once nearly all of the budget was claimed and nearly none is: now, and after the next collection has freed
+// the garbage of that load.
+void trim_after_load(napi_env env, size_t claimed) {
+  constexpr size_t kLoaded = 192 << 20, kIdle = 1 << 20;
+  static std::atomic<bool> was_loaded{false};
+  if (claimed >= kLoaded) was_loaded = true;
+  if (claimed > kIdle || !was_loaded.exchange(false)) return;
+  trim_heap();
+  napi_value garbage;
+  const auto on_collection = [](napi_env, void*, void*) { trim_heap(); };
+  napi_create_external(env, &was_loaded, on_collection, nullptr, &garbage);
+}
+
 napi_value claim(Call& call) {
   const size_t bytes = call.size(0);
   const size_t total = claimed_bytes += bytes - call.state.claimed;
   call.state.claimed = bytes;
-  trim_heap_after_load(total);
+  trim_after_load(call.env, total);
   return call.number(static_cast<double>(total - bytes));
 }
 

@@ -85,12 +85,9 @@ uint64_t Region::read_tail() const {
 // end in a checksum, so their last bytes show either kind of cut.
 bool Region::intact() const { return !guard_ || (read_tail() == tail_ && !guard_->faulted()); }
 
-void trim_heap_after_load([[maybe_unused]] size_t claimed) {
+void trim_heap() {
 #ifdef __GLIBC__
-  constexpr size_t kLoaded = 192 << 20, kIdle = 1 << 20;
-  static std::atomic<bool> was_loaded{false};
-  if (claimed >= kLoaded) was_loaded = true;
-  else if (claimed <= kIdle && was_loaded.exchange(false)) malloc_trim(0);
+  malloc_trim(0);
 #endif
 }
 

@@ -42,9 +42,7 @@ class Region {
   std::optional<FaultGuard> guard_;
 };
 
-// Takes what the process has claimed of the memory budget. Once that has been nearly all and is nearly
-// nothing, it has glibc return the free pages in the midst of its heap, where the arrays of finished loops
-// were.
-void trim_heap_after_load(size_t claimed);
+// Has glibc return the free pages in the midst of its heap, where the arrays of finished loops were.
+void trim_heap();
 
 }  // namespace packlens
