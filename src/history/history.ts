@@ -69,7 +69,7 @@ export class History {
     const answers = new Map<Pathspec, number>();
     const onChange = (commit: number, path: Pathspec): boolean => {
       answers.set(path, commit);
-      needs.paths.delete(path);
+      needs.paths?.delete(path);
       return false;
     };
     return this.walks.withAncestry((ancestry) => {
@@ -95,7 +95,11 @@ export class History {
   }
 }
 
-function simplifiedApart(paths: readonly Pathspec[]): Needs & { paths: PathSet } {
+/** Beyond this, keeping a second set of the paths for reading ahead costs more than it gains. */
+const MAX_PATHS_READ_AHEAD = 8192;
+
+function simplifiedApart(paths: readonly Pathspec[]): Needs {
+  if (paths.length > MAX_PATHS_READ_AHEAD) return {};
   return { paths: new PathSet(paths), pathsPart: paths.length > 1 };
 }
 

@@ -98,7 +98,8 @@ export class ReadAhead {
     const bytes = Buffer.from(ids.buffer);
     starts.forEach((commit, i) => bytes.write(this.ancestry.idOf(commit), i * table.idWords * 4, 'hex'));
     const { paths } = this.needs;
-    if (paths && paths.paths.size < this.pathCount) {
+    // What is unchanged among more paths is so among fewer, and laying out thousands of them anew is dear.
+    if (paths && paths.paths.size * 4 < this.pathCount) {
       this.pathCount = paths.paths.size;
       reader.loop.setLimit(paths.root);
     }

@@ -54,8 +54,11 @@ describe.each([
 
 test("the native backend runs under Yarn's Plug'n'Play", () => {
   const project = emptyProject();
+  const ofNpm = (key) => succeed(project, 'npm', ['config', 'get', key]).stdout.trim();
+  const certificates = ofNpm('cafile');
   const env = {
-    YARN_NPM_REGISTRY_SERVER: succeed(project, 'npm', ['config', 'get', 'registry']).stdout.trim(),
+    YARN_NPM_REGISTRY_SERVER: ofNpm('registry'),
+    ...(existsSync(certificates) && { YARN_HTTPS_CA_FILE_PATH: certificates }),
     YARN_GLOBAL_FOLDER: scratchDir(),
     YARN_ENABLE_IMMUTABLE_INSTALLS: '0',
     YARN_ENABLE_HARDENED_MODE: '0',
