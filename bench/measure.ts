@@ -2,7 +2,7 @@
 import { renameSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { judge, speedup } from './harness/checks';
-import { type Contender, ofBuild, PACKLENS } from './harness/contenders';
+import { type Contender, ofBuild, PACKLENS, untimed } from './harness/contenders';
 import { outputOf } from './harness/process';
 import { endProgress, progress } from './harness/progress';
 import { race } from './harness/race';
@@ -81,7 +81,7 @@ async function runWorkload(
 function choose(plan: Plan, { all, baseline, noRivals }: Options): Plan {
   const wanted = plan.contenders
     .filter((contender) => all || !contender.isExtra)
-    .map((contender) => (noRivals && !contender.isOurs ? { ...contender, run: undefined } : contender));
+    .map((contender) => (noRivals && !contender.isOurs ? untimed(contender) : contender));
   const twinOf = (contender: Contender): Contender[] =>
     baseline && contender.isOurs ? [ofBuild(contender, `${contender.name}, baseline`, baseline)] : [];
   const isTimed = (name: string): boolean => wanted.some((one) => one.name === name && one.run);

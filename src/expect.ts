@@ -27,6 +27,18 @@ export function expectFlag(name: string, value: unknown): void {
   expect(value === undefined || typeof value === 'boolean', `${name} as a boolean`, value);
 }
 
+/** Checks that `options` is an object whose `flags` are booleans, and warns of names that are in neither list. */
+export function checkFlags<Options extends object>(
+  call: string,
+  options: Options,
+  flags: readonly (keyof Options & string)[],
+  others: readonly (keyof Options & string)[] = [],
+): void {
+  expectOptions(options);
+  warnOfUnknownOptions(call, options, [...flags, ...others]);
+  for (const flag of flags) expectFlag(flag, options[flag]);
+}
+
 /** Options may come from a request, so the names that are remembered, and warned of, are bounded. */
 const MAX_WARNINGS = 100;
 let warned: Set<string> | undefined;

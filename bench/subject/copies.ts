@@ -5,6 +5,7 @@ import { openPipe, outputOf, timeProcess } from '../harness/process';
 import { progress } from '../harness/progress';
 import { linesFile, scratchPath } from '../harness/scratch';
 import { Subject } from './subject';
+import { filesOf } from './page-cache';
 
 /** The subject's history with a commit-graph or without, whichever the subject itself has. */
 export function withCommitGraph(subject: Subject, wanted: boolean): Subject {
@@ -39,12 +40,10 @@ export function packedCopies({ bareGit, hashAlgorithm, packs }: Subject, count: 
   // The subject may lie on another file system, and a link would change its files' time stamps.
   const folder = scratchPath('packs');
   mkdirSync(folder);
-  const names = packs
-    .flatMap(({ pack, index }) => [pack, index])
-    .map((file) => {
-      cpSync(file, join(folder, basename(file)));
-      return basename(file);
-    });
+  const names = filesOf(packs).map((file) => {
+    cpSync(file, join(folder, basename(file)));
+    return basename(file);
+  });
   return Array.from({ length: count }, () => {
     const path = scratchPath('repository.git');
     cpSync(empty, path, { recursive: true });

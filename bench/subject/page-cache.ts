@@ -3,7 +3,7 @@ import { closeSync, openSync, readSync } from 'node:fs';
 import { outputOf } from '../harness/process';
 import type { PackFiles } from './subject';
 
-const filesOf = (packs: PackFiles[]): string[] => packs.flatMap(({ pack, index }) => [pack, index]);
+export const filesOf = (packs: PackFiles[]): string[] => packs.flatMap(({ pack, index }) => [pack, index]);
 const chunk = Buffer.allocUnsafe(1 << 20);
 
 export function fillPageCache(packs: PackFiles[]): void {

@@ -5,6 +5,8 @@ import type { OpList } from './ops';
 
 /** The bytes that `Region.peek` fetches: more than any entry's header takes. */
 export const PEEK_BYTES = 64;
+/** A file that is opened briefly is copied into memory if it is no larger. */
+export const MAX_COPIED_BYTES: number = 128 << 10;
 
 /** A file, or a block of memory, that operations name by number. */
 export interface Region {

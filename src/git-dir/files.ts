@@ -26,9 +26,19 @@ export function unlessAbsent<T>(path: FilePath, access: () => T): T | undefined 
 }
 
 /** Whether an `IO` error says that the file's mode, or `node --permission`, forbids the access. */
-export function isDenied(error: unknown): boolean {
+function isDenied(error: unknown): boolean {
   const code = error instanceof PacklensError && (error.cause as NodeJS.ErrnoException | undefined)?.code;
   return code === 'EACCES' || code === 'ERR_ACCESS_DENIED';
+}
+
+/** Calls `access`, and gives `undefined` if that is denied. */
+export function unlessDenied<T>(access: () => T): T | undefined {
+  try {
+    return access();
+  } catch (error) {
+    if (isDenied(error)) return undefined;
+    throw error;
+  }
 }
 
 export function statIfPresent(path: FilePath): Stats | undefined {

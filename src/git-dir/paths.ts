@@ -1,7 +1,7 @@
 // Paths as git treats them. `..` is never folded away by text, since a symbolic link may precede it.
 import { realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
-import { isDenied, unlessAbsent } from './files';
+import { unlessAbsent, unlessDenied } from './files';
 
 /** `path` as a process whose current folder is `base` would find it. */
 export function pathFrom(base: string, path: string): string {
@@ -15,12 +15,7 @@ export function realPath(path: string): string | undefined {
 
 /** Like `realPath`, for a folder outside the repository, which the process may be forbidden to look at. */
 export function realPathIfAllowed(path: string): string | undefined {
-  try {
-    return realPath(path);
-  } catch (error) {
-    if (isDenied(error)) return undefined;
-    throw error;
-  }
+  return unlessDenied(() => realPath(path));
 }
 
 /** Like `realPath`, but the last component need not exist. */

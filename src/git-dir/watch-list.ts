@@ -1,16 +1,11 @@
 // What a reading of several files rested on, so that a few `stat` calls can tell whether it still holds.
 import type { Stats } from 'node:fs';
 import { isSameFile } from '../file-identity';
-import { isDenied, isSettled, statIfPresent } from './files';
+import { isSettled, statIfPresent, unlessDenied } from './files';
 
 /** A file that may not be looked at counts as absent here. Whoever reads it hears why. */
 function glance(path: string): Stats | undefined {
-  try {
-    return statIfPresent(path);
-  } catch (error) {
-    if (isDenied(error)) return undefined;
-    throw error;
-  }
+  return unlessDenied(() => statIfPresent(path));
 }
 
 export class WatchList {

@@ -1,12 +1,12 @@
 // The calls of a `Repository` that compare commits and walk history: checks what users pass, and delegates.
-import { expect, isBytes, isObject } from '../expect';
+import { expect, isBytes, isObject, checkFlags } from '../expect';
 import { compare } from '../history/changes/compare';
 import type * as history from '../history/types';
 import { decodeId, type ObjectId } from '../object-id';
 import type { Revision } from '../revision/types';
 import type { Pathspec } from '../trees/tree-path';
 import type { DiffOptions, RepositoryPath } from '../trees/types';
-import { checkDescribeOptions, checkFlags, diffRequest, logRequest } from './history-options';
+import { checkDescribeOptions, diffRequest, logRequest } from './history-options';
 import type { HistoryQuestions } from './history-types';
 import type { OpenRepository } from './open-repository';
 import { everyTip, tipsOf } from './revision-arguments';

@@ -1,5 +1,5 @@
 // Checks the options of the history calls, and brings them into the form that the work takes.
-import { expect, expectFlag, expectOptions, isObject, warnOfUnknownOptions } from '../expect';
+import { expect, isObject, checkFlags } from '../expect';
 import type { DescribeOptions, LogOptions } from '../history/types';
 import type { DiffRequest, LogRequest } from '../history/walk/log';
 import type { Pathspec } from '../trees/tree-path';
@@ -9,17 +9,6 @@ import type { OpenRepository } from './open-repository';
 const ORDERS = ['date', 'author-date', 'topo'];
 const LOG_FLAGS = ['firstParent', 'summary', 'reverse', 'merges', 'follow', 'mailmap'] as const;
 const DESCRIBE_FLAGS = ['tags', 'firstParent', 'long', 'always'] as const;
-
-export function checkFlags<Options extends object>(
-  call: string,
-  options: Options,
-  flags: readonly (keyof Options & string)[],
-  others: readonly (keyof Options & string)[] = [],
-): void {
-  expectOptions(options);
-  warnOfUnknownOptions(call, options, [...flags, ...others]);
-  for (const flag of flags) expectFlag(flag, options[flag]);
-}
 
 export function diffRequest(open: OpenRepository, call: string, options: DiffOptions): DiffRequest {
   checkFlags(call, options, [], ['paths', 'renames', 'copies']);

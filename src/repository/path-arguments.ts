@@ -4,7 +4,7 @@ import { resolve, sep } from 'node:path';
 import { fromByteString, toByteString } from '../byte-string';
 import { PacklensError } from '../errors';
 import { isBytes, isObject, misuse } from '../expect';
-import { isDenied, unlessAbsent } from '../git-dir/files';
+import { unlessAbsent, unlessDenied } from '../git-dir/files';
 import type { Layout } from '../git-dir/layout';
 import { withSlashes } from '../git-dir/paths';
 import { normalizePath, type Pathspec } from '../trees/tree-path';
@@ -90,13 +90,10 @@ export class PathArguments {
     const known = (this.realFolders ??= new Map());
     if (known.has(folder)) return known.get(folder);
     const path = Buffer.from(folder, 'latin1');
-    let real: string | undefined;
-    try {
-      real = unlessAbsent(path, () => withLastSlash(withSlashes(realpathSync.native(path, 'latin1'))));
-    } catch (error) {
-      // Under `node --permission`, the folders above the work tree are closed.
-      if (!isDenied(error)) throw error;
-    }
+    // Under `node --permission`, the folders above the work tree are closed.
+    const real = unlessDenied(() =>
+      unlessAbsent(path, () => withLastSlash(withSlashes(realpathSync.native(path, 'latin1')))),
+    );
     known.set(folder, real);
     return real;
   }

@@ -1,12 +1,12 @@
 // What a repository tells of its refs: where HEAD is, and lists with peeling and filters.
 import { fromByteString, toByteString } from '../byte-string';
 import { fileError } from '../errors';
-import { expect, expectFlag, expectOptions, warnOfUnknownOptions } from '../expect';
+import { expect, checkFlags } from '../expect';
 import type { RepositoryContext } from '../git-dir/context';
 import { isGitDirectory, noLongerThere } from '../git-dir/git-directory';
 import { pathFrom } from '../git-dir/paths';
 import type { ListedRef } from '../git-dir/refs/types';
-import { peel } from '../revision/peel';
+import { peelOrThrow } from '../revision/peel';
 import { lostBytes } from '../trees/tree-path';
 import type { OpenRepository } from './open-repository';
 import type { Head, PeeledRef, Ref, RefsOptions } from './types';
@@ -29,9 +29,7 @@ export function readHead(context: RepositoryContext): Head {
 export function listRefs(open: OpenRepository, prefix: string, options: RefsOptions): Ref[] {
   const context = open.begin();
   expect(typeof prefix === 'string', 'the prefix as a string', prefix);
-  expectOptions(options);
-  warnOfUnknownOptions('refs', options, ['peel', 'merged', 'contains', 'pointsAt']);
-  expectFlag('peel', options.peel);
+  checkFlags('refs', options, ['peel'], ['merged', 'contains', 'pointsAt']);
 
   const all = context.refs.list(toByteString(prefix));
   if (all.length === 0) checkWhole(context);
@@ -80,7 +78,6 @@ function pastTags(
   start: string,
 ): { id: string; type: string; chain: string[] } {
   const chain = new Set<string>();
-  const { id, type, fault } = peel(objects, start, undefined, chain);
-  if (type === undefined) throw fault ?? objects.notFound(id);
+  const { id, type } = peelOrThrow(objects, start, undefined, chain);
   return { id, type, chain: [...chain] };
 }

@@ -6,7 +6,7 @@ import type { Commit, Tag, TreeEntry } from '../objects/types';
 import { PublicStore } from '../store/public-store';
 import { checkInteger } from '../store/settings';
 import type { ObjectStore } from '../store/types';
-import { expectOptions, warnOfUnknownOptions } from '../expect';
+import { checkFlags } from '../expect';
 import { withSlashes } from '../git-dir/paths';
 import { borrowAs } from '../git-dir/read-object';
 import { shortId } from '../revision/short-id/abbreviate';
@@ -69,8 +69,7 @@ export class Repository extends HistoryCalls implements api.Repository {
   }
 
   shortId(revision: Revision, options: api.ShortIdOptions = {}): string {
-    expectOptions(options);
-    warnOfUnknownOptions('shortId', options, ['length']);
+    checkFlags('shortId', options, [], ['length']);
     if (options.length !== undefined) checkInteger('length', options.length, 0);
     return shortId(this.#open.context, this.resolve(revision), options.length);
   }

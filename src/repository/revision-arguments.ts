@@ -9,7 +9,7 @@ import { parseCommitLinks } from '../objects/commit';
 import type { Tip } from '../history/walks';
 import { isFullId } from '../revision/base-name';
 import { indexOutsideBraces, pathColon } from '../revision/path/path-syntax';
-import { peel } from '../revision/peel';
+import { peelOrThrow } from '../revision/peel';
 import type { NameResolver } from '../revision/resolver';
 import type { Revision } from '../revision/types';
 
@@ -34,16 +34,9 @@ export class Revisions {
 
   /** The commit or tree that `revision` is or leads to. */
   peeled(revision: Revision, wanted: 'commit' | 'tree'): string {
-    const { id, type } = this.peel(this.resolve(revision, wanted), wanted);
+    const { id, type } = peelOrThrow(this.context.objects, this.resolve(revision, wanted), wanted);
     if (type !== wanted) throw wrongType(revision, id, `a ${type}, not a ${wanted}`);
     return id;
-  }
-
-  peel(start: string, wanted: 'commit' | 'tree' | undefined): { id: string; type: string } {
-    const { objects } = this.context;
-    const { id, type, fault } = peel(objects, start, wanted);
-    if (type === undefined) throw fault ?? objects.notFound(id);
-    return { id, type };
   }
 }
 
@@ -53,7 +46,7 @@ export function tipsOf(names: Revisions, revisions: Revision | readonly Revision
   let refusal: PacklensError | undefined;
   for (const revision of Array.isArray(revisions) ? revisions : [revisions]) {
     for (const tip of endsOf(names, revision)) {
-      const { id, type } = names.peel(tip.id, undefined);
+      const { id, type } = peelOrThrow(names.context.objects, tip.id);
       if (type === 'commit') tips.push({ ...tip, id });
       else if (!tip.excluded) refusal ??= wrongType(revision, id, `a ${type}, not a commit`);
     }
@@ -67,8 +60,7 @@ export function everyTip({ refs, objects }: RepositoryContext): Tip[] {
   const ids = refs.list().map((ref) => ref.peeled ?? ref.id);
   const head = refs.resolve('HEAD');
   return [...new Set(head ? [...ids, head.id] : ids)].flatMap((start) => {
-    const { id, type, fault } = peel(objects, start);
-    if (type === undefined) throw fault ?? objects.notFound(id);
+    const { id, type } = peelOrThrow(objects, start);
     return type === 'commit' ? [{ id, excluded: false }] : [];
   });
 }

@@ -1,7 +1,7 @@
 // The calls of a repository that look into one tree.
 import { fromByteString } from '../byte-string';
 import { PacklensError } from '../errors';
-import { expect, expectOptions, warnOfUnknownOptions } from '../expect';
+import { expect, checkFlags } from '../expect';
 import { readAs } from '../git-dir/read-object';
 import { submoduleNote } from '../revision/notes';
 import type { Revision } from '../revision/types';
@@ -35,8 +35,7 @@ export function walkTreeAt(
   options: WalkOptions<RepositoryPath>,
 ): IterableIterator<WalkEntry> {
   const context = open.begin();
-  expectOptions(options);
-  warnOfUnknownOptions('walkTree', options, ['prefix', 'skip']);
+  checkFlags('walkTree', options, [], ['prefix', 'skip']);
   const { prefix = '', skip } = options;
   expect(skip === undefined || typeof skip === 'function', 'skip as a function', skip);
   const root = open.revisions.peeled(revision, 'tree');

@@ -41,6 +41,18 @@ export function peel(
   });
 }
 
+/** Like `peel`, but throws if an object on the way is missing or malformed. */
+export function peelOrThrow(
+  objects: ReplacedObjects,
+  start: string,
+  wanted?: ObjectType,
+  seen?: Set<string>,
+): { id: string; type: ObjectType } {
+  const { id, type, fault } = peel(objects, start, wanted, seen);
+  if (type === undefined) throw fault ?? objects.notFound(id);
+  return { id, type };
+}
+
 /** Remembers the answer, since a loop over a commit's files peels it once for each. */
 function readLink(
   objects: ReplacedObjects,

@@ -35,15 +35,15 @@ test('an addon that cannot load gives way to the portable backend, unless it is 
 test.runIf(isLinux)('an addon that found no free descriptor is tried again for the next store', () => {
   const body = `
     const open = (backend) => codeOf(() => openObjectStore(input.dir, { backend, hashAlgorithm: 'sha1' }));
-    const held = [];
+    let free;
     const { dlopen } = process;
     process.dlopen = (...args) => {
       process.dlopen = dlopen;
-      try { for (;;) held.push(fs.openSync('/dev/null')); } catch {}
+      free = useUpDescriptors();
       dlopen.apply(process, args);
     };
     const without = await open('native');
-    held.forEach((fd) => fs.closeSync(fd));
+    free();
     return [without, await open('native')];`;
   const options = { env: { PACKLENS_BACKEND: '' }, limits: 'ulimit -n 64' };
   expect(resultOf(body, { dir: scratchDir() }, options)).toEqual(['UNSUPPORTED', 'no error']);

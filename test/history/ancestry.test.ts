@@ -6,8 +6,8 @@ import { EMPTY_TREE, openForTest, thrownBy, writeCommit } from '../support/odd-o
 import { seededRandom } from '../support/random';
 import { CASES, lines, revList, tangledHistory } from '../support/tangled-history';
 import { seeds } from './moving-history';
+import { idsOf } from '../support/history';
 
-const idsOf = (commits) => [...commits].map((commit) => commit.id);
 const printed = (dir, args) => lines(tryGit(dir, args).stdout.toString().trim());
 
 describe.each(seeds(2))('history %i', (seed) => {

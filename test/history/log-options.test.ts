@@ -6,8 +6,8 @@ import { git, gitIsAtLeast } from '../support/git';
 import { openForTest } from '../support/odd-objects';
 import { seededRandom } from '../support/random';
 import { ALL_PATHS, gitLog, movingHistory, rawLine, rawLog, seeds } from './moving-history';
+import { idsOf } from '../support/history';
 
-const idsOf = (commits) => [...commits].map((commit) => commit.id);
 const PATHS = [...ALL_PATHS, 'a', 'a/', 'a/b', 'é', '.', 'one/', 'no'];
 
 function argsOf({ order, reverse, maxCount, since, until, merges, firstParent, follow }) {

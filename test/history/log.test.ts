@@ -5,8 +5,8 @@ import { commitFiles, git, initRepository, scratchDir } from '../support/git';
 import { EMPTY_TREE, openForTest, thrownBy, writeCommit, writeObject } from '../support/odd-objects';
 import { seededRandom } from '../support/random';
 import { CASES, lines, PATHS, revList, tangledHistory } from '../support/tangled-history';
+import { idsOf } from '../support/history';
 
-const idsOf = (commits) => [...commits].map((commit) => commit.id);
 const linksOf = (commits) => [...commits].map(({ id, parents }) => [id, ...parents].join(' '));
 
 describe.each(CASES)('with $clock dates', (history) => {

@@ -6,7 +6,7 @@ import { openRepository } from '../../src/index';
 import { git, initRepository } from '../support/git';
 import { objectsOf, packFiles } from '../support/history';
 import { EMPTY_TREE, bytes, openForTest, treeBytes } from '../support/odd-objects';
-import { outcome } from '../support/open-context';
+import { outcome, withBitFlipped } from '../support/open-context';
 import { writeLoose } from '../support/pack-writer';
 import { seededRandom } from '../support/random';
 import { PATHS, tangledHistory } from '../support/tangled-history';
@@ -130,10 +130,8 @@ test('damage to a pack gives the true commits or an error, and never others', ()
   const expected = drain(openForTest(dir), options).entries;
   let failures = 0;
   const property = fc.property(fc.integer({ min: 12, max: sound.length - 21 }), fc.nat(7), (at, bit) => {
-    const damaged = Buffer.from(sound);
-    damaged[at] ^= 1 << bit;
     rmSync(pack);
-    writeFileSync(pack, damaged);
+    writeFileSync(pack, withBitFlipped(sound, at * 8 + bit));
     using repo = openRepository(dir);
     const { entries, ending } = drain(repo, options);
     if (ending) failures++;

@@ -1,16 +1,9 @@
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, inject, test } from 'vitest';
-import {
-  emptyProject,
-  expectWorking,
-  MANAGERS,
-  NO_COMPILER,
-  nodeOf,
-  PREBUILT,
-  projectWithTarball,
-} from './project';
+import { emptyProject, expectWorking, MANAGERS, NO_COMPILER, PREBUILT, projectWithTarball } from './project';
 import { attempt } from './shell';
+import { nodeFor } from '../../scripts/registry-package.mjs';
 
 const installed = (project, path) => join(project, 'node_modules/packlens', path);
 const BUILD = ['run', '--prefix', 'node_modules/packlens', 'build:native'];
@@ -25,7 +18,7 @@ function projectWithChangedAddon(change) {
 test.each([20, 22, 24])('with no addon for the platform, the portable backend runs on Node %i', (major) => {
   const project = projectWithTarball();
   rmSync(installed(project, 'prebuilds'), { recursive: true });
-  expect(expectWorking(project, 'portable', nodeOf(major))).toContain(
+  expect(expectWorking(project, 'portable', nodeFor(major))).toContain(
     `no addon for ${process.platform}-${process.arch}`,
   );
 });

@@ -10,8 +10,6 @@ import { succeed, userEnv } from './shell';
 export const PREBUILT = `prebuilds/${process.platform}-${process.arch}/packlens.node`;
 export const NO_COMPILER = { CC: '/nonexistent/cc', CXX: '/nonexistent/c++' };
 
-export const nodeOf = (major) => nodeFor(major);
-
 /** An environment in which `node` is the given executable. */
 const withNode = (node) => ({ PATH: `${dirname(node)}${delimiter}${userEnv.PATH}` });
 
@@ -29,8 +27,8 @@ function pnpm(script) {
 export const MANAGERS = {
   npm: (cwd, args, env = {}) => succeed(cwd, 'npm', args, env),
   'npm 12': (cwd, args, env = {}) =>
-    succeed(cwd, nodeOf(24), [join(inject('tools'), 'npm12/bin/npm-cli.js'), ...args], {
-      ...withNode(nodeOf(24)),
+    succeed(cwd, nodeFor(24), [join(inject('tools'), 'npm12/bin/npm-cli.js'), ...args], {
+      ...withNode(nodeFor(24)),
       ...env,
     }),
   'pnpm 10': pnpm('pnpm10/bin/pnpm.cjs'),

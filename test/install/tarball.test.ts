@@ -1,16 +1,9 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, inject, test } from 'vitest';
-import {
-  emptyProject,
-  expectWorking,
-  MANAGERS,
-  NO_COMPILER,
-  nodeOf,
-  PREBUILT,
-  projectWithTarball,
-} from './project';
+import { emptyProject, expectWorking, MANAGERS, NO_COMPILER, PREBUILT, projectWithTarball } from './project';
 import { succeed } from './shell';
+import { nodeFor } from '../../scripts/registry-package.mjs';
 
 const tarball = inject('tarball');
 
@@ -59,8 +52,8 @@ describe('installed with --ignore-scripts', () => {
   const project = projectWithTarball();
 
   test.each([20, 22, 24])('the one addon serves import, require and the command on Node %i', (major) => {
-    expect(succeed(project, nodeOf(major), ['--version']).stdout).toMatch(`v${major}.`);
-    expectWorking(project, 'native', nodeOf(major));
+    expect(succeed(project, nodeFor(major), ['--version']).stdout).toMatch(`v${major}.`);
+    expectWorking(project, 'native', nodeFor(major));
   });
 
   test.each([20, 22, 24])('import and require give the very same exports on Node %i', (major) => {
@@ -72,7 +65,7 @@ describe('installed with --ignore-scripts', () => {
        const names = Object.keys(required);
        console.log(JSON.stringify({ names, different: names.filter((name) => imported[name] !== required[name] || imported.default[name] !== required[name]) }));`,
     );
-    const { names, different } = JSON.parse(succeed(project, nodeOf(major), ['both.mjs']).stdout);
+    const { names, different } = JSON.parse(succeed(project, nodeFor(major), ['both.mjs']).stdout);
     expect(names).toEqual(expect.arrayContaining(['openRepository', 'createDelta', 'PacklensError']));
     expect(different).toEqual([]);
   });

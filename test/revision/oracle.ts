@@ -99,13 +99,3 @@ export function expectDiagnosticsLikeGit(dir, list, options = {}) {
     expect({ name, stderr }).toEqual({ name, stderr: catFile(dir, ['-e', name], options).stderr });
   }
 }
-
-/** The error that `action` throws. */
-export function thrownBy(action) {
-  try {
-    action();
-  } catch (error) {
-    return error;
-  }
-  throw new Error('nothing was thrown');
-}

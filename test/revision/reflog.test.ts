@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { parseDate } from '../../src/revision/ref/date';
 import { git, gitIsAtLeast } from '../support/git';
-import { expectLikeGit, open, thrownBy } from './oracle';
+import { expectLikeGit, open } from './oracle';
 import { DAY, sampleRepository, START, writeReflog } from './sample';
+import { thrownBy } from '../support/odd-objects';
 
 const { dir, first, second, side, merge, last } = sampleRepository();
 

@@ -2,8 +2,9 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { commitFiles, git, initRepository } from '../support/git';
-import { expectDiagnosticsLikeGit, expectLikeGit, open, thrownBy } from './oracle';
+import { expectDiagnosticsLikeGit, expectLikeGit, open } from './oracle';
 import { PATHS, sampleRepository, tagText, writeObject } from './sample';
+import { thrownBy } from '../support/odd-objects';
 
 const { dir, first, second, side, merge, last, tree, blob, tag } = sampleRepository();
 const ABSENT = '1'.repeat(40);

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { git } from '../support/git';
-import { expectDiagnosticsLikeGit, expectLikeGit, open, thrownBy } from './oracle';
+import { expectDiagnosticsLikeGit, expectLikeGit, open } from './oracle';
 import { sampleRepository, writeColliding } from './sample';
+import { thrownBy } from '../support/odd-objects';
 
 const { dir, side, last, tree } = sampleRepository();
 const [blob, oddTree, commit] = writeColliding(dir, 'abcd', ['blob', 'tree', 'commit']);

@@ -2,8 +2,9 @@ import { readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { commitFiles, git, gitBytes, initRepository, scratchDir } from '../support/git';
-import { expectLikeGit, open, thrownBy } from './oracle';
+import { expectLikeGit, open } from './oracle';
 import { writeObject } from './sample';
+import { thrownBy } from '../support/odd-objects';
 
 function stage(dir, lines, ...settings) {
   git(dir, [...settings, 'update-index', '--index-info'], {

@@ -76,10 +76,9 @@ test('a stack trace names functions and files, across parts', () => {
 test.runIf(isLinux)('a part that cannot be read for a while gives an IO error, and then loads', () => {
   const body = `
     const [base, target] = [Buffer.from('a'), Buffer.from('b')];
-    const held = [];
-    try { for (;;) held.push(fs.openSync('/dev/null')); } catch {}
+    const free = useUpDescriptors();
     const without = await codeOf(() => packlens.createDelta(base, target));
-    held.forEach((fd) => fs.closeSync(fd));
+    free();
     return [without, packlens.applyDelta(base, packlens.createDelta(base, target)).toString()];`;
   expect(resultOf(body, {}, { limits: 'ulimit -n 64' })).toEqual(['IO', 'b']);
 });

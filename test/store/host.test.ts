@@ -124,10 +124,9 @@ test('a store recovers when descriptors ran out for a while', () => {
   const program = `
     const store = openObjectStore(input.dir);
     store.has('ab'.repeat(20));
-    const hoard = [];
-    await codeOf(() => { for (;;) hoard.push(fs.openSync('/dev/null')); });
+    const free = useUpDescriptors();
     const starved = await codeOf(() => store.read(input.id));
-    for (const fd of hoard) fs.closeSync(fd);
+    free();
     return [starved, store.read(input.id).type];`;
   const options = { limits: 'ulimit -n 256' };
   expect(resultOf(program, { dir: objectsOf(dir), id: git(dir, ['rev-parse', 'HEAD']) }, options)).toEqual([

@@ -151,3 +151,5 @@ export const WAYS_TO_READ = {
   scan: (store, id) => only([...store.scan()], id),
   'scan, async': async (store, id) => only(await collect(store.scan()), id),
 };
+
+export const idsOf = (items) => [...items].map(({ id }) => id);

@@ -11,6 +11,11 @@ const PRELUDE = `
   const fs = require('node:fs');
   const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
   const codeOf = (action) => (async () => action())().then(() => 'no error', (error) => error.code ?? error.name);
+  const useUpDescriptors = () => {
+    const held = [];
+    try { for (;;) held.push(fs.openSync('/dev/null')); } catch {}
+    return () => held.forEach((fd) => fs.closeSync(fd));
+  };
   const status = (field) => parseInt(fs.readFileSync('/proc/self/status', 'latin1').split(field + ':')[1]);
   const resources = () => ({
     threads: status('Threads'),

@@ -1,5 +1,5 @@
 // The portable backend: the same answers with no addon and no mapping.
-import { allocateBuffer } from '../backend';
+import { allocateBuffer, MAX_COPIED_BYTES } from '../backend';
 import type { Backend, Inflater, Pool, Region } from '../backend';
 import type { OpList } from '../ops';
 import { Block } from './contents';
@@ -9,8 +9,6 @@ import { List } from './list';
 import { PakoInflater } from './plain/pako-inflater';
 import { PortablePool } from './pool';
 import { readWhole, Regions } from './regions';
-
-const MAX_COPIED_BYTES = 128 << 10;
 
 export class PortableBackend implements Backend {
   readonly name = 'portable';

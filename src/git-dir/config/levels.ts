@@ -1,7 +1,7 @@
 // The levels of the config, weakest first: system, user, repository, worktree, command line.
 import { envBool, homeFolder } from '../environment';
 import type { Environment } from '../environment';
-import { isDenied } from '../files';
+import { unlessDenied } from '../files';
 import type { Location } from '../layout';
 import { pathFrom, realPathIfAllowed } from '../paths';
 import type { RefStore } from '../refs/ref-store';
@@ -64,13 +64,8 @@ function machineEntries(
     const path = file && pathFrom(currentDir, file);
     // What `node --permission` closes stays closed for the life of the process.
     if (!path || process.permission?.has('fs.read', path) === false) return [];
-    try {
-      return entriesOf(path, watched);
-    } catch (error) {
-      // A service often runs with the `HOME` of another user, so git passes over such files.
-      if (isUsers && isDenied(error)) return [];
-      throw error;
-    }
+    // A service often runs with the `HOME` of another user, so git passes over such files.
+    return isUsers ? (unlessDenied(() => entriesOf(path, watched)) ?? []) : entriesOf(path, watched);
   };
   const system = envBool(env, 'GIT_CONFIG_NOSYSTEM') ? '' : (env.GIT_CONFIG_SYSTEM ?? systemFile(env));
   return read(system, false).concat(userFiles(env, home).flatMap((file) => read(file, true)));

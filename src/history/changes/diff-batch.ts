@@ -6,6 +6,7 @@ import { ANSWER_START, type HistoryLoop } from '../../store/bulk/history/history
 import { changeOf } from '../../trees/diff-trees';
 import type { TreeChange } from '../../trees/types';
 import type { Ancestry } from '../ancestry/ancestry';
+import { doubled } from '../ancestry/commit-table';
 
 /** Some commits in a row, whose trees the store compares together on another thread. */
 export class DiffBatch {
@@ -40,7 +41,7 @@ export class DiffBatch {
     this.firstPairs.push(this.pairCount);
     for (let nth = 0; nth < compared; nth++) {
       const at = this.pairCount++ * stride;
-      if (at + stride > this.pairs.length) this.grow();
+      if (at + stride > this.pairs.length) this.pairs = doubled(this.pairs);
       const hasParent = nth < table.parentCount(commit);
       try {
         if (hasParent) ancestry.copyTree(table.parent(commit, nth), this.pairs, at + 1);
@@ -97,12 +98,6 @@ export class DiffBatch {
       changes.push(changeOf(text.slice(from, (from += words[at + 2])), before, after));
     }
     return changes;
-  }
-
-  private grow(): void {
-    const pairs = new Int32Array(2 * this.pairs.length);
-    pairs.set(this.pairs);
-    this.pairs = pairs;
   }
 }
 

@@ -109,10 +109,13 @@ export class Loop {
     this.restings.push(resting);
   }
 
-  /** Takes a place among the scans, for `bytes` of tables. If it must wait for that, and may, it returns a promise. */
+  get isQueued(): boolean {
+    return this.ticket !== undefined;
+  }
+
+  /** Takes its one place among the scans, for `bytes` of tables. If it must wait for that, and may, it returns a promise. */
   queueUp(bytes: number, mayWait: boolean): Promise<void> | undefined {
     this.check();
-    if (this.ticket) return undefined;
     const holder = new WeakRef(this.spareBatches);
     const ticket: Ticket = { bytes: bytes + LEAST_BATCH_BYTES, holder, hasMoved: true, isWorking: false };
     this.ticket = ticket;

@@ -2,10 +2,9 @@
 import { isTurnSpent } from '../../backend/turns';
 import { PAUSE } from '../../backend/work';
 import { PacklensError } from '../../errors';
-import { HexIds } from '../../object-id';
+import { HexIds, type IdList } from '../../object-id';
 import { typeName } from '../../object-type';
 import type { Batch } from '../bulk/batch';
-import type { IdList } from '../bulk/list/id-lists';
 import { Loop, type StoreParts } from '../bulk/loop';
 import { checkSignal } from '../bulk/signal';
 import type { RawObject } from '../object-header';

@@ -4,7 +4,7 @@ import { copyInSlices, SLICE_BYTES, type Sliced } from '../../backend/work';
 import { orNothing } from '../../errors';
 import { TypeCode, typeName } from '../../object-type';
 import type { Batch } from '../bulk/batch';
-import type { IdList } from '../bulk/list/id-lists';
+import type { IdList } from '../../object-id';
 import type { IdentifiedObject } from '../types';
 
 /** The largest block whose freeing makes glibc keep twice as much free memory at the top of its heap. */

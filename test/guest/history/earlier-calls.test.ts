@@ -1,5 +1,4 @@
 // What history answers must not depend on what the handle did before, or on whether a commit-graph is there.
-import { createHash } from 'node:crypto';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
@@ -7,8 +6,8 @@ import { budgetNow, CEILING_BYTES, Claim } from '../../../src/store/cache/budget
 import { commitFiles, git, initRepository, scratchDir } from '../../support/git';
 import { openForTest, thrownBy } from '../../support/odd-objects';
 import { lines, revList } from '../../support/tangled-history';
-
-const idsOf = (commits) => [...commits].map((commit) => commit.id);
+import { digest, fanout } from '../../support/pack-writer';
+import { idsOf } from '../../support/history';
 
 /** A packed line of commits. Each changes `file`, and does what `more` gives for its number. */
 function line(count, more = () => '', dir = initRepository()) {
@@ -65,9 +64,8 @@ test('a commit in two layers of a graph chain is one commit', () => {
   const record = (n) =>
     trees[n] +
     words(n === 0 ? 0x70000000 : 3 + sorted.indexOf(ids[n - 1]), 0x70000000, (n + 1) << 2, 1000 + n);
-  const upTo = (_, byte) => ids.filter((id) => parseInt(id.slice(0, 2), 16) <= byte).length;
   const chunks = {
-    OIDF: words(...Array.from({ length: 256 }, upTo)),
+    OIDF: fanout(ids.map((id) => ({ id }))).toString('hex'),
     OIDL: sorted.join(''),
     CDAT: sorted.map((id) => record(ids.indexOf(id))).join(''),
     BASE: lower,
@@ -80,7 +78,7 @@ test('a commit in two layers of a graph chain is one commit', () => {
     at += chunk.length / 2;
   }
   hex += Object.values(chunks).join('');
-  const upper = createHash('sha1').update(hex, 'hex').digest('hex');
+  const upper = digest(Buffer.from(hex, 'hex')).toString('hex');
   writeFileSync(join(graphs, `graph-${upper}.graph`), hex + upper, 'hex');
   rmSync(join(graphs, 'commit-graph-chain'));
   writeFileSync(join(graphs, 'commit-graph-chain'), `${lower}\n${upper}\n`);

@@ -1,7 +1,8 @@
 // What git, or a person with an editor, may do to a repository while a handle on it stays open.
-import { appendFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { appendFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { gitIsAtLeast, tryGit } from '../../support/git';
+import { writeFiles } from '../../support/open-context';
 
 export const FILES = ['a', 'b', 'docs/c', 'docs/d', 'docs/deep/e'];
 export const BRANCHES = ['main', 'side', 'topic'];
@@ -30,10 +31,7 @@ export function changesTo({ dir, upstream, ids, pick, random }) {
     const env = { GIT_COMMITTER_DATE: date, GIT_AUTHOR_DATE: date };
     return tryGit(dir, args, { env }).stdout.toString().trim();
   };
-  const write = (path, text) => {
-    mkdirSync(dirname(join(dir, path)), { recursive: true });
-    writeFileSync(join(dir, path), text);
-  };
+  const write = (path, text) => writeFiles(dir, { [path]: text });
   const commit = (...args) => {
     git('add', '-A');
     git('commit', '-m', `change ${clock}`, ...args);

@@ -178,10 +178,9 @@ describe.skipIf(isNative)('the portable backend', () => {
           const store = openObjectStore(input.dir);
           store.info(known);
           await sleep(1);
-          const hoard = [];
-          try { for (;;) hoard.push(fs.openSync('/dev/null')); } catch {}
+          const free = useUpDescriptors();
           const error = await (async () => call(store, input.ids[10]))().catch((error) => error);
-          for (const fd of hoard) fs.closeSync(fd);
+          free();
           answers.push([error.code, /EMFILE/.test(error.message), await call(store, input.ids[10])].join());
           store.close();
         }

@@ -6,6 +6,7 @@ import { expect, test } from 'vitest';
 import { commitFiles, git, gitIsAtLeast, initRepository, scratchDir } from '../../support/git';
 import { openForTest, thrownBy } from '../../support/odd-objects';
 import { lines } from '../../support/tangled-history';
+import { idsOf } from '../../support/history';
 
 /** Longer than a tick of the file system's clock, after which packlens remembers a file. */
 const settle = () => sleep(60);
@@ -112,7 +113,6 @@ test.each([
   const [begun, unstarted] = [repo.log(), repo.log('HEAD', { summary: true })];
   begun.next();
   cutAt(dir, ids[3]);
-  const idsOf = (walk) => Array.from(walk, ({ id }) => id);
   expect(idsOf(repo.log())).toEqual(lines(git(dir, ['rev-list', 'HEAD'])));
   expect(idsOf(begun)).toEqual(ids.slice(1));
   expect(idsOf(repo.log())).toEqual(ids.slice(0, 4));

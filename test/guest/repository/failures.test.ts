@@ -126,8 +126,8 @@ describe('a file that cannot be read for a while', () => {
       results.push([file, error?.code, error?.cause?.code, JSON.stringify(ask(repo)) === expected]);
     }
     return results;`;
-  const USE_UP = `const held = []; try { for (;;) held.push(fs.openSync('/dev/null')); } catch {}`;
-  const FREE = `held.forEach((fd) => fs.closeSync(fd));`;
+  const USE_UP = 'const free = useUpDescriptors();';
+  const FREE = 'free();';
   const limits = 'ulimit -n 128';
 
   test('for want of descriptors is an IO error, and then gives the answer', () => {

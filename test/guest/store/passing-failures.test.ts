@@ -51,10 +51,9 @@ test.runIf(isLinux).each([
       store.close();
       store = openObjectStore(input.dir);
       if (isListed) store.stats();
-      const hoard = [];
-      try { for (;;) hoard.push(fs.openSync('/dev/null')); } catch {}
+      const free = useUpDescriptors();
       try { answers.push(${call}); } catch (error) { answers.push(error.code); }
-      for (const fd of hoard) fs.closeSync(fd);
+      free();
       answers.push(${call});
       store.close();
     }

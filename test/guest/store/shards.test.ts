@@ -10,10 +10,9 @@ import {
   openForTest,
   packedRepository,
   untidyRepository,
+  idsOf,
 } from '../../support/history';
 import { writePack } from '../../support/pack-writer';
-
-const idsOf = (objects) => [...objects].map(({ id }) => id);
 
 test('shards cover each object once, though packs arrive between them', () => {
   const dir = scratchDir();

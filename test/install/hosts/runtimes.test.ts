@@ -1,10 +1,10 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, inject, test } from 'vitest';
-import { unpack } from '../../../scripts/registry-package.mjs';
+import { unpack, nodeFor } from '../../../scripts/registry-package.mjs';
 import { scratchDir } from '../../support/git';
 import { expectAnswers, sample } from '../job';
-import { emptyProject, expectCommand, expectJob, nodeOf, projectWithTarball, writeJobs } from '../project';
+import { emptyProject, expectCommand, expectJob, projectWithTarball, writeJobs } from '../project';
 import { succeed } from '../shell';
 
 const JOBS = ['job.cjs', 'job.mjs'];
@@ -44,11 +44,11 @@ describe.each([
   const args = [flag, '--no-warnings', `--allow-fs-read=${project}/*`, `--allow-fs-read=${sample()}/*`];
 
   test('the portable backend runs', () => {
-    expect(expectRuntime('portable', nodeOf(major), args)).toContain('cannot be loaded');
+    expect(expectRuntime('portable', nodeFor(major), args)).toContain('cannot be loaded');
   });
 
   test('the native backend runs with --allow-addons', () => {
-    expectRuntime('native', nodeOf(major), [...args, '--allow-addons']);
+    expectRuntime('native', nodeFor(major), [...args, '--allow-addons']);
   });
 });
 

@@ -32,7 +32,6 @@ export const enum CommitFlag {
 export class CommitReader {
   /** What `finish` last gave. It holds until the `submit` after the next one. */
   answer: Region;
-  private readonly items: Int32Array;
 
   static open(loop: HistoryLoop, flags: number, hasLimit: boolean): CommitReader | undefined {
     const bitWords = Math.ceil(loop.objectCount / 64);
@@ -50,12 +49,11 @@ export class CommitReader {
     readonly loop: HistoryLoop,
     private readonly workspace: Workspace,
     private readonly flags: number,
-    bitWords: number,
+    private readonly bitWords: number,
     answer: Region,
     private next: Region,
   ) {
     this.answer = answer;
-    this.items = Int32Array.of(bitWords);
   }
 
   get isBusy(): boolean {
@@ -63,13 +61,10 @@ export class CommitReader {
   }
 
   /** Starts on up to `count` more commits, and first on those whose raw ids are in `starts`. */
-  submit(count: number, starts?: Int32Array): void {
-    let { items } = this;
-    if (starts) {
-      items = new Int32Array(1 + starts.length);
-      items.set(this.items);
-      items.set(starts, 1);
-    }
+  submit(count: number, starts: Int32Array): void {
+    const items = new Int32Array(1 + starts.length);
+    items[0] = this.bitWords;
+    items.set(starts, 1);
     this.loop.submit(this.workspace, Op.ReadCommits, items, this.next, this.flags, count);
   }
 

@@ -1,6 +1,6 @@
 // Cuts the ids given to `readMany` into lists.
 import { isTurnSpent, nextTurn } from '../../../backend/turns';
-import { decodeId, type ObjectId } from '../../../object-id';
+import { decodeId, type IdList, type ObjectId } from '../../../object-id';
 import type { Loop } from '../loop';
 
 /** Lists start short, so that the first result comes soon and a loop that stops early wastes little. */
@@ -9,11 +9,6 @@ export const FIRST_LIST = 2048;
 const LONGEST_LIST = 32_768;
 /** Under `for await`, the clock is read once for this many ids. */
 const IDS_PER_LOOK = 256;
-
-export interface IdList {
-  ids: Buffer;
-  count: number;
-}
 
 class Collector {
   count = 0;

@@ -103,7 +103,7 @@ export function* bytesToScan(sources: Sources): Steps<never, number> {
 export function* scan(loop: Loop, reader: ObjectReader, selection: Selection, frame?: Frame): Steps<Batch> {
   const { settings } = loop;
   const { types } = selection;
-  void loop.queueUp(yield* bytesToScan(reader.sources), false);
+  if (!loop.isQueued) void loop.queueUp(yield* bytesToScan(reader.sources), false);
   const { packs, owned, singles, failure } = yield* snapshotOf(reader.sources, loop);
   const sharding = new Sharding(settings, selection.shard, packs);
   const unwalked = singles.filter((id) => sharding.hasSingle(id));
