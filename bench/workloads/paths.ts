@@ -76,12 +76,17 @@ function planCreated(original: Subject): Plan {
 
 function planOrigins(original: Subject): Plan {
   const subject = withCommitGraph(original, false);
-  // Where a blob came in more than once, git's log and packlens may each name another right answer.
+  // Where a blob came in more than once, git's log and packlens may each name another right answer. A merge
+  // that made a blob counts too: packlens names it, and the timed `log --raw` shows no merges.
   const arrivals = new Map<string, number>();
   const log = ['log', '--raw', '--no-abbrev', '--no-renames', '--format=', 'HEAD'];
   for (const line of subject.git.lines(log)) {
     const [, id] = /^:\d+ 1[02]\d+ \w+ (\w+)/.exec(line) ?? [];
     if (id) arrivals.set(id, (arrivals.get(id) ?? 0) + 1);
+  }
+  for (const line of subject.git.lines([...log, '--merges', '-c'])) {
+    const [, id] = /^::.* (\w+) [A-Z]+\t/.exec(line) ?? [];
+    if (arrivals.has(id)) arrivals.set(id, Infinity);
   }
   const asked = sample([...arrivals.keys()], subject.scaled(1000));
   const blobs = question('origins', { asked, proved: asked.filter((id) => arrivals.get(id) === 1) });
