@@ -2,7 +2,7 @@
 // its links, that cannot or must be done in slices, and all of them where there is no WebAssembly.
 import { CALLER, Field, Op, type OpList } from '../ops';
 import { Block, liesWithin, type Contents, type Range } from './contents';
-import { inflateNow, type Work } from './plain/inflate';
+import { inflateNow, type PlainWork } from './plain/inflate';
 import { performWithLinks } from './plain/perform';
 import type { Regions } from './regions';
 
@@ -76,7 +76,7 @@ export class List {
   }
 
   /** The next operation, with its links. It may be abandoned, and begun again. */
-  *runInJavaScript(): Work {
+  *runInJavaScript(): PlainWork {
     const { fields, count } = this.ops;
     let last = this.next;
     while (last < count - 1 && fields[last * Field.Count + Field.Op] === Op.Link) last++;

@@ -3,7 +3,7 @@ import { allocateBuffer } from '../../backend';
 import { Failure } from '../../ops';
 import { isTurnSpent, nextTurn } from '../../turns';
 import { failureOf } from '../contents';
-import { inflateNow, SLICE_BYTES, zlibFailure, type InflateJob } from './inflate';
+import { inflateNow, PLAIN_SLICE_BYTES, zlibFailure, type InflateJob } from './inflate';
 
 /** Less is done sooner than it is handed over. */
 const MIN_BYTES = 128 << 10;
@@ -12,7 +12,7 @@ const MIN_BYTES = 128 << 10;
 export async function inflateLater(job: InflateJob, isWanted: () => boolean): Promise<number> {
   const { source, target } = job;
   if (target.length < MIN_BYTES) return inflateNow(job);
-  const stream = process.getBuiltinModule('node:zlib').createInflate({ chunkSize: SLICE_BYTES });
+  const stream = process.getBuiltinModule('node:zlib').createInflate({ chunkSize: PLAIN_SLICE_BYTES });
   let filled = 0;
   let outcome: number | undefined;
   let wake = (): void => {};
@@ -31,7 +31,7 @@ export async function inflateLater(job: InflateJob, isWanted: () => boolean): Pr
 
   try {
     // Another thread reads this, so it is no part of the module's memory.
-    const input = allocateBuffer(Math.min(SLICE_BYTES, source.length));
+    const input = allocateBuffer(Math.min(PLAIN_SLICE_BYTES, source.length));
     for (let at = 0; outcome === undefined;) {
       if (isTurnSpent()) await nextTurn();
       if (!isWanted()) return Failure.Cancelled;

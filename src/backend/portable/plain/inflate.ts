@@ -22,10 +22,10 @@ export interface InflateJob {
  * Work that its driver runs now or beside the event loop. It yields nothing where it may be paused, and a job to be
  * answered with the result of `Op.Inflate`.
  */
-export type Work = Generator<InflateJob | undefined, number, number>;
+export type PlainWork = Generator<InflateJob | undefined, number, number>;
 
 /** What work may write, copy or hash between two pauses. */
-export const SLICE_BYTES: number = 512 << 10;
+export const PLAIN_SLICE_BYTES: number = 512 << 10;
 
 /** A part of `range`, valid until the next call. Undefined if its file shrank or is gone. */
 export function borrow(

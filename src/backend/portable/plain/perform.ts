@@ -6,7 +6,7 @@ import { Block, failureOf, type Range } from '../contents';
 import type { List } from '../list';
 import type { Pieces } from '../pieces';
 import { applyChain, inflateDelta } from './delta';
-import { borrow, inflatePrefix, SLICE_BYTES, type Work } from './inflate';
+import { borrow, inflatePrefix, PLAIN_SLICE_BYTES, type PlainWork } from './inflate';
 import { walk, writeFrames } from './walk';
 
 /** Each may be a system call. */
@@ -29,11 +29,11 @@ function bytesOf({ contents, offset, length }: Range): Buffer | undefined {
 }
 
 /** A pack is never loaded whole. */
-function* eachSlice(pieces: Pieces, ranges: Range[], use: (slice: Buffer) => void): Work {
+function* eachSlice(pieces: Pieces, ranges: Range[], use: (slice: Buffer) => void): PlainWork {
   for (const range of ranges) {
-    for (let at = 0; at < range.length; at += SLICE_BYTES) {
+    for (let at = 0; at < range.length; at += PLAIN_SLICE_BYTES) {
       if (at > 0) yield;
-      const slice = borrow(pieces, range, at, Math.min(SLICE_BYTES, range.length - at));
+      const slice = borrow(pieces, range, at, Math.min(PLAIN_SLICE_BYTES, range.length - at));
       if (!slice) return Failure.Unreadable;
       use(slice);
     }
@@ -41,11 +41,11 @@ function* eachSlice(pieces: Pieces, ranges: Range[], use: (slice: Buffer) => voi
   return 0;
 }
 
-function* copy({ source: { contents, offset, length }, target }: Operands): Work {
+function* copy({ source: { contents, offset, length }, target }: Operands): PlainWork {
   if (length !== target.length) return Failure.WrongSize;
-  for (let at = 0; at < length; at += SLICE_BYTES) {
+  for (let at = 0; at < length; at += PLAIN_SLICE_BYTES) {
     if (at > 0) yield;
-    if (!contents.read(offset + at, target, at, Math.min(SLICE_BYTES, length - at)))
+    if (!contents.read(offset + at, target, at, Math.min(PLAIN_SLICE_BYTES, length - at)))
       return Failure.Unreadable;
   }
   return 0;
@@ -59,13 +59,13 @@ function peekDelta({ pieces, source }: Operands): number {
   return reader.fault === undefined ? reader.resultSize : Failure.BadDelta;
 }
 
-function* crc({ pieces, source }: Operands): Work {
+function* crc({ pieces, source }: Operands): PlainWork {
   const { crc32 } = process.getBuiltinModule('node:zlib');
   let value = 0;
   return (yield* eachSlice(pieces, [source], (slice) => (value = crc32(slice, value)))) || value;
 }
 
-function* hash({ pieces, links, source, target }: Operands): Work {
+function* hash({ pieces, links, source, target }: Operands): PlainWork {
   if (target.length !== 20 && target.length !== 32) return Failure.WrongSize;
   const hasher = process.getBuiltinModule('node:crypto').createHash(target.length === 20 ? 'sha1' : 'sha256');
   const result = yield* eachSlice(pieces, [...links, source], (slice) => hasher.update(slice));
@@ -74,7 +74,7 @@ function* hash({ pieces, links, source, target }: Operands): Work {
   return result;
 }
 
-function* gather(operands: Operands, offsets: Buffer): Work {
+function* gather(operands: Operands, offsets: Buffer): PlainWork {
   const places = new Float64Array(offsets.buffer, offsets.byteOffset, offsets.length / 8);
   if (operands.target.length !== places.length * PEEK_BYTES) return Failure.WrongSize;
   for (let first = 0; first < places.length; first += SLICE_PEEKS) {
@@ -107,7 +107,7 @@ function peekAll(
 }
 
 /** The operations that need all of their links in memory. */
-function* performLinked(op: Op, operands: Operands): Work {
+function* performLinked(op: Op, operands: Operands): PlainWork {
   const { source, table, target } = operands;
   const links = operands.links.map(bytesOf).filter((bytes) => bytes !== undefined);
   if (links.length !== operands.links.length) return Failure.Unreadable;
@@ -123,7 +123,7 @@ function* performLinked(op: Op, operands: Operands): Work {
   return bytes.length === target.length ? yield* copy(operands) : Failure.BadDelta;
 }
 
-function* perform(op: Op, operands: Operands): Work {
+function* perform(op: Op, operands: Operands): PlainWork {
   switch (op) {
     case Op.Inflate:
       return yield operands;
@@ -152,7 +152,7 @@ function* perform(op: Op, operands: Operands): Work {
 }
 
 /** Fills in the results of the links from `first` on, and of the operation `last` that follows them. */
-export function* performWithLinks(list: List, first: number, last: number): Work {
+export function* performWithLinks(list: List, first: number, last: number): PlainWork {
   const { fields } = list.ops;
   const links: Range[] = [];
   for (let at = first * Field.Count; at < last * Field.Count; at += Field.Count) {

@@ -8,7 +8,7 @@ import { INFLATED_PER_WALK, ROW_BYTES, RowDouble, Rows, RowShort } from '../../r
 import type { Range } from '../contents';
 import type { Pieces } from '../pieces';
 import { applyDelta, inflateDelta } from './delta';
-import type { Work } from './inflate';
+import type { PlainWork } from './inflate';
 
 const NOTHING = Buffer.alloc(0);
 
@@ -16,7 +16,7 @@ function frameOf({ buffer, byteOffset, length }: Buffer, items: Items): Frame {
   return new Frame(new Uint16Array(buffer, byteOffset, length / 2), items.idLength);
 }
 
-export function* walk(pieces: Pieces, pack: Range, links: Buffer[], table: Buffer, block: Buffer): Work {
+export function* walk(pieces: Pieces, pack: Range, links: Buffer[], table: Buffer, block: Buffer): PlainWork {
   const [rowBytes, steps, ids, ...slots] = links;
   const items = new Items(table);
   const frame = frameOf(steps, items);
