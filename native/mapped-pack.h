@@ -121,10 +121,6 @@ class MappedPack {
     uint64_t low, high;
   };
 
-  static uint32_t big_endian_at(const uint8_t* bytes) {
-    return uint32_t{bytes[0]} << 24 | uint32_t{bytes[1]} << 16 | uint32_t{bytes[2]} << 8 | bytes[3];
-  }
-
   // The positions of the ids that start with the same byte.
   Range range_of(const uint8_t* id) const {
     if (count_ == 0) return {0, 0};

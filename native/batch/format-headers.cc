@@ -1,7 +1,7 @@
-#include <array>
 #include <charconv>
 #include <string_view>
 
+#include "../kernels/hex.h"
 #include "batch.h"
 
 namespace packlens {
@@ -12,15 +12,6 @@ enum Atom { kName = 256, kType, kSize, kDiskSize, kMode, kDeltaBase, kRest };
 enum Link { kIds = 1, kTypes, kSizes, kDiskSizes, kBases, kRests, kInput, kLinks };
 
 constexpr std::string_view kTypeNames[] = {"commit", "tree", "blob", "tag"};
-
-constexpr auto kHexPairs = [] {
-  std::array<std::array<char, 2>, 256> pairs{};
-  for (int byte = 0; byte < 256; byte++) {
-    pairs[byte][0] = "0123456789abcdef"[byte >> 4];
-    pairs[byte][1] = "0123456789abcdef"[byte & 15];
-  }
-  return pairs;
-}();
 
 // Each function gives false, and may have written a part, if there is no room.
 class Writer {
@@ -44,9 +35,7 @@ class Writer {
 
   bool hex(const uint8_t* id, size_t length) {
     if (2 * length > room()) return false;
-    char* const at = at_;
-    for (size_t i = 0; i < length; i++) std::memcpy(at + 2 * i, kHexPairs[id[i]].data(), 2);
-    at_ += 2 * length;
+    at_ = write_hex(at_, id, length);
     return true;
   }
 

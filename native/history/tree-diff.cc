@@ -1,6 +1,8 @@
 // src/objects/tree.ts gives the byte layout.
 #include "tree-diff.h"
 
+#include "../kernels/hex.h"
+
 namespace packlens {
 namespace {
 
@@ -83,11 +85,7 @@ bool skip_equal(Cursor& left, Cursor& right, uint8_t last) {
 
 void append_hex(std::string& text, const uint8_t* bytes, size_t size) {
   text.resize(text.size() + 2 * size);
-  char* to = text.data() + text.size() - 2 * size;
-  for (size_t i = 0; i < size; i++) {
-    *to++ = "0123456789abcdef"[bytes[i] >> 4];
-    *to++ = "0123456789abcdef"[bytes[i] & 15];
-  }
+  write_hex(text.data() + text.size() - 2 * size, bytes, size);
 }
 
 bool TreeDiff::compare(const uint8_t* before, const uint8_t* after, Wanted wanted, bool is_limited) {

@@ -33,6 +33,10 @@ inline uint64_t little_endian_at(const uint8_t* bytes) {
   return word;
 }
 
+inline uint32_t big_endian_at(const uint8_t* bytes) {
+  return uint32_t{bytes[0]} << 24 | uint32_t{bytes[1]} << 16 | uint32_t{bytes[2]} << 8 | bytes[3];
+}
+
 // A count or a size, or one of the negative failures.
 using Result = int64_t;
 

@@ -1,19 +1,13 @@
 #include "frame.h"
 
-#include <array>
 #include <charconv>
+
+#include "hex.h"
 
 namespace packlens {
 namespace {
 
 enum Step : uint16_t { kId = 256, kSize, kObject, kEnd };
-
-constexpr auto kHexPairs = [] {
-  std::array<std::array<char, 2>, 256> pairs{};
-  constexpr char kDigits[] = "0123456789abcdef";
-  for (size_t byte = 0; byte < pairs.size(); byte++) pairs[byte] = {kDigits[byte >> 4], kDigits[byte & 15]};
-  return pairs;
-}();
 
 size_t decimal_length(size_t value) {
   size_t length = 1;
@@ -64,8 +58,7 @@ Result Frame::write(const Items& items, Space block) const {
     for (size_t at = parts.start; at < parts.object; at++) {
       const uint16_t step = steps_[at];
       if (step == kId) {
-        for (size_t i = 0, end = items.id_length(); i < end; i++, out += 2)
-          std::memcpy(out, &kHexPairs[id[i]], 2);
+        out = write_hex(out, id, items.id_length());
       } else if (step == kSize) {
         out = std::to_chars(out, object, size).ptr;
       } else {

@@ -12,10 +12,6 @@ constexpr size_t kBlockBytes = 64, kLengthBytes = 8;
 inline uint32_t rotate_left(uint32_t word, int bits) { return word << bits | word >> (32 - bits); }
 inline uint32_t rotate_right(uint32_t word, int bits) { return rotate_left(word, 32 - bits); }
 
-inline uint32_t word_at(const uint8_t* bytes) {
-  return uint32_t{bytes[0]} << 24 | uint32_t{bytes[1]} << 16 | uint32_t{bytes[2]} << 8 | bytes[3];
-}
-
 struct Sha1 {
   uint32_t state[5] = {0x67452301, 0xefcdab89, 0x98badcfe, 0x10325476, 0xc3d2e1f0};
 
@@ -23,7 +19,7 @@ struct Sha1 {
     uint32_t w[16], a = state[0], b = state[1], c = state[2], d = state[3], e = state[4];
 #pragma GCC unroll 80
     for (int t = 0; t < 80; t++) {
-      w[t & 15] = t < 16 ? word_at(block + 4 * t)
+      w[t & 15] = t < 16 ? big_endian_at(block + 4 * t)
                          : rotate_left(w[(t - 3) & 15] ^ w[(t - 8) & 15] ^ w[(t - 14) & 15] ^ w[t & 15], 1);
       const uint32_t mixed = t < 20   ? (d ^ (b & (c ^ d))) + 0x5a827999
                              : t < 40 ? (b ^ c ^ d) + 0x6ed9eba1
@@ -52,7 +48,7 @@ struct Sha256 {
 
   __attribute__((noinline)) void compress(const uint8_t* block) {
     uint32_t w[64];
-    for (int t = 0; t < 16; t++) w[t] = word_at(block + 4 * t);
+    for (int t = 0; t < 16; t++) w[t] = big_endian_at(block + 4 * t);
     for (int t = 16; t < 64; t++) {
       const uint32_t far = w[t - 15], near = w[t - 2];
       w[t] = w[t - 16] + (rotate_right(far, 7) ^ rotate_right(far, 18) ^ far >> 3) + w[t - 7] +
