@@ -169,6 +169,8 @@ describe.runIf(isLinux)('threads, mappings and descriptors', () => {
 
   test('and memory do not grow over 10,000 cycles of open, read and close', () => {
     const program = `
+      // Optimised code grows for tens of thousands of cycles, by about as much as this allows for a leak.
+      require('node:v8').setFlagsFromString('--no-opt');
       const threads = status('Threads');
       const cycles = async (count) => {
         for (let i = 0; i < count; i++) {
