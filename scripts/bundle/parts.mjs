@@ -87,6 +87,7 @@ export const LIBRARY_PARTS = {
 export const COMMAND_PARTS = {
   [ENTRY]: [...RESOLVING, 'revision/short-id/disambiguate'],
   batch: ['cli/cat-file/batch/', 'cli/cat-file/filter'],
+  relay: ['cli/relay'],
   ...LATER,
   inspect: ['cli/inspect/', 'store/inspect/'],
 };

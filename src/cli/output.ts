@@ -1,8 +1,11 @@
 import { WIDE_PIPE_BYTES, writeAll } from './descriptors';
+import type { Relay } from './relay';
 
 const BUFFER_BYTES = 256 * 1024;
 /** Below this, copying bytes costs less than a system call of their own. */
 const DIRECT_WRITE_BYTES = 32 * 1024;
+/** An output that has come this far is likely to repay starting a thread. */
+const RELAYED_BYTES = 16 << 20;
 const NOTHING = Buffer.alloc(0);
 
 /** Gathers small pieces into large writes, and writes large pieces from where they lie. */
@@ -12,6 +15,9 @@ class Output {
   length = 0;
   /** Node cannot do this itself, so a command that may print much supplies it. */
   widenPipe: ((fd: number, bytes: number) => void) | undefined = undefined;
+  /** Likewise, if a thread is to be had. */
+  openRelay: ((fd: number) => Relay | undefined) | undefined = undefined;
+  private relay: Relay | undefined = undefined;
   /** A range of someone else's bytes, which follows the buffer's in the output. */
   private lent: Buffer = NOTHING;
   private lentStart = NaN;
@@ -73,6 +79,7 @@ class Output {
   flush(): void {
     this.settle();
     this.drain();
+    this.relay?.flush();
   }
 
   private drain(): void {
@@ -82,13 +89,15 @@ class Output {
   }
 
   private write(bytes: Buffer, start: number, end: number): void {
-    writeAll(this.fd, bytes, start, end);
+    if (this.relay) this.relay.write(bytes, start, end);
+    else writeAll(this.fd, bytes, start, end);
     const before = this.written;
     this.written += end - start;
     // A narrow pipe makes its two ends wait for one another. It stays so at first, so that a reader that stops
     // early still ends the command as it would git.
     if (before < WIDE_PIPE_BYTES && this.written >= WIDE_PIPE_BYTES)
       this.widenPipe?.(this.fd, WIDE_PIPE_BYTES);
+    if (before < RELAYED_BYTES && this.written >= RELAYED_BYTES) this.relay = this.openRelay?.(this.fd);
   }
 }
 

@@ -66,6 +66,8 @@ export interface BatchReader {
 export interface InternalStore extends ObjectStore {
   /** The bytes in an id: 20 or 32. */
   readonly idLength: number;
+  /** The option, if it was given. */
+  readonly threads: number | undefined;
   /** Like `info` and `read`, but a missing object is `undefined`. Damage still throws. */
   tryInfo(id: ObjectId): ObjectInfo | undefined;
   tryRead(id: ObjectId): GitObject | undefined;

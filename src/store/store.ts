@@ -54,6 +54,10 @@ export class Store implements InternalStore, StoreParts {
     return this.settings.backend.name;
   }
 
+  get threads(): number | undefined {
+    return this.settings.threads;
+  }
+
   /** Throws once the store is closed. */
   get reader(): ObjectReader {
     if (this.openReader) return this.openReader;

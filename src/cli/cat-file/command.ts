@@ -1,8 +1,10 @@
+import { usableCores } from '../../backend/machine';
 import { selectBackend } from '../../backend/select';
 import { hasPromisorRemote } from '../../git-dir/config/promisor';
 import type { RepositoryContext } from '../../git-dir/context';
 import { report } from '../diagnostics';
 import { stdout } from '../output';
+import { Relay } from '../relay';
 import { answerAllObjects } from './batch/all-objects';
 import { Batch } from './batch/serve';
 import { inGitsWords } from './damage';
@@ -17,9 +19,15 @@ export function catFile(args: readonly string[], open: () => RepositoryContext):
   const context = open();
   const settings = parseSettings(args);
   stdout.widenPipe = (fd, bytes) => selectBackend().widenPipe?.(fd, bytes);
+  stdout.openRelay = (fd) => (hasIdleCore(context) ? Relay.open(fd) : undefined);
   if (settings.kind === 'single') return answerSingle(context, settings);
   inGitsWords(() => answerBatch(context, settings));
   return 0;
+}
+
+/** The native backend's pool keeps the other cores busy by itself. */
+function hasIdleCore({ store }: RepositoryContext): boolean {
+  return store.backend === 'portable' && store.threads !== 1 && usableCores() > 1;
 }
 
 function answerBatch(context: RepositoryContext, settings: BatchSettings): void {
