@@ -1,65 +1,14 @@
 // Reads commits in the order in which a walk by date will ask for them. It only guesses: TypeScript does the
 // walk, and reads for itself whatever is left out here. src/store/bulk/history/commit-reader.ts gives the
 // layouts.
-#include <string_view>
-
+#include "commit-links.h"
 #include "request.h"
 
 namespace packlens {
 namespace {
 
-enum Flag : uint32_t { kFirstParent = 1, kText = 2, kEarlierParents = 4 };
+enum Flag : uint32_t { kFirstParent = 1, kText = 2, kEarlierParents = 4, kEveryParent = 8, kPass = 16 };
 constexpr uint32_t kUndecided = UINT32_MAX;
-
-// The twin of `parseCommitLinks` in src/objects/commit.ts, for commits as git writes them.
-struct Links {
-  RawId tree;
-  std::vector<RawId> parents;
-  uint32_t time;
-
-  bool parse(Bytes commit, size_t id_length) {
-    std::string_view text(reinterpret_cast<const char*>(commit.data), commit.size);
-    const auto take = [&](std::string_view word) {
-      const bool is_there = text.substr(0, word.size()) == word;
-      if (is_there) text.remove_prefix(word.size());
-      return is_there;
-    };
-    const auto take_id = [&](RawId& id) {
-      if (text.size() < 2 * id_length) return false;
-      bool is_hex = true;
-      const auto digit = [&](unsigned char c) {
-        is_hex &= static_cast<unsigned>(c - '0') < 10 || static_cast<unsigned>(c - 'a') < 6;
-        return (c & 15) + 9 * (c >> 6);
-      };
-      for (size_t i = 0; i < id_length; i++) {
-        const int high = digit(text[2 * i]);
-        id[i] = static_cast<uint8_t>(high << 4 | digit(text[2 * i + 1]));
-      }
-      text.remove_prefix(2 * id_length);
-      return is_hex && take("\n");
-    };
-
-    parents.clear();
-    if (!take("tree ") || !take_id(tree)) return false;
-    while (take("parent ")) {
-      if (!take_id(parents.emplace_back())) return false;
-    }
-    if (!take("author ") || text.find('\n') == text.npos) return false;
-    text.remove_prefix(text.find('\n') + 1);
-    if (!take("committer ") || text.find('\n') == text.npos) return false;
-    text = text.substr(0, text.find('\n'));
-    if (text.rfind('>') == text.npos) return false;
-    text.remove_prefix(text.rfind('>') + 1);
-    if (!take(" ")) return false;
-    uint64_t seconds = 0;
-    size_t digits = 0;
-    for (; digits < text.size() && digits < 11 && text[digits] >= '0' && text[digits] <= '9'; digits++) {
-      seconds = seconds * 10 + (text[digits] - '0');
-    }
-    time = static_cast<uint32_t>(seconds);
-    return digits > 0 && digits < 11 && seconds == time;
-  }
-};
 
 // The commits that are yet to be read, by the time of their child, and a bit for each object that has had its
 // turn. Like the caches, it lies in memory that lasts from one operation to the next, and is not trusted.
@@ -76,6 +25,7 @@ class Frontier {
     if (is_fresh || size() > kCapacity) size() = counts_[1] = 0;
   }
 
+  bool is_empty() { return size() == 0; }
   bool is_done(uint64_t number) const {
     return number / 8 >= bits_.size || bits_.data[number / 8] >> number % 8 & 1;
   }
@@ -109,22 +59,61 @@ class Frontier {
   Space bits_;
 };
 
-// The first of a commit's parents that has the limit's paths as it has them, or `count` if none of so many
-// does.
-uint32_t first_same_parent(const Links& links, size_t count, PackedObjects& objects, TreeDiff& diff,
-                           Links& parent) {
-  for (uint32_t nth = 0; nth < count; nth++) {
-    Bytes commit;
-    objects.begin_round();
-    if (!objects.read(links.parents[nth].data(), ObjectType::kCommit, commit)) return kUndecided;
-    if (!parent.parse(commit, objects.id_length())) return kUndecided;
-    objects.prefetch(parent.tree.data());
-    if (!parent.parents.empty()) objects.prefetch(parent.parents[0].data());
-    if (!diff.compare(parent.tree.data(), links.tree.data(), TreeDiff::Wanted::kFirst)) return kUndecided;
-    if (diff.numbers().empty()) return nth;
+// Compares commits with their parents, within the request's limit.
+class Parents {
+ public:
+  Parents(const Request& request, PackedObjects& objects)
+      : flags_(request.flags), objects_(objects), diff_(objects, request.limit, request.max_depth) {}
+
+  size_t followed(const Links& links) const {
+    return std::min(links.parents.size(), flags_ & kFirstParent ? 1 : SIZE_MAX);
   }
-  return static_cast<uint32_t>(count);
-}
+
+  // The first parent that has the paths as the commit has them, or `followed` if none does. `names`, if
+  // given, gets the files that differ from the first parent, unless they are many.
+  uint32_t first_same(const Links& links, std::string* names = nullptr) {
+    if (flags_ & kEveryParent && links.parents.size() != 1) return kUndecided;
+    const size_t count = followed(links);
+    for (uint32_t nth = 0; nth < count; nth++) {
+      Bytes commit;
+      objects_.begin_round();
+      if (!objects_.read(links.parents[nth].data(), ObjectType::kCommit, commit)) return kUndecided;
+      if (!parent_.parse(commit, objects_.id_length())) return kUndecided;
+      objects_.prefetch(parent_.tree.data());
+      if (!parent_.parents.empty()) objects_.prefetch(parent_.parents[0].data());
+      const bool lists = names && nth == 0;
+      const auto wanted = lists ? TreeDiff::Wanted::kNames : TreeDiff::Wanted::kFirst;
+      if (!diff_.compare(parent_.tree.data(), links.tree.data(), wanted)) return kUndecided;
+      if (diff_.numbers().empty()) return nth;
+      if (lists && diff_.text().size() <= TreeDiff::kMostNameBytes) *names = diff_.text();
+    }
+    return static_cast<uint32_t>(count);
+  }
+
+  // Whether a walk goes on to that parent alone.
+  bool is_only_way(const Links& links, uint32_t same) const {
+    return same < followed(links) && (same == 0 || !(flags_ & kEarlierParents));
+  }
+
+  // `id` is the parent that `first_same` has just found. Moves it past up to `most` commits that have only
+  // one way on, and returns their number.
+  size_t pass(RawId& id, size_t most) {
+    size_t passed = 0;
+    for (; passed < most; passed++) {
+      std::swap(passing_, parent_);
+      const uint32_t same = first_same(passing_);
+      if (!is_only_way(passing_, same)) break;
+      id = passing_.parents[same];
+    }
+    return passed;
+  }
+
+ private:
+  uint32_t flags_;
+  PackedObjects& objects_;
+  TreeDiff diff_;
+  Links parent_, passing_;
+};
 
 }  // namespace
 
@@ -140,7 +129,7 @@ Result read_commits(Bytes bytes, Space target, Workspace& workspace) {
   Frontier frontier({memory.data, caches_at}, request.is_fresh);
   PackedObjects objects(workspace, id_length, {memory.data + caches_at, memory.size - caches_at},
                         request.is_fresh);
-  TreeDiff diff(objects, request.limit, request.max_depth);
+  Parents parents(request, objects);
   const auto enqueue = [&](const uint8_t* id, uint32_t time) {
     IndexRow row;
     if (objects.find(id, row) && !frontier.is_done(objects.number_of(row))) frontier.push(row, time);
@@ -148,10 +137,10 @@ Result read_commits(Bytes bytes, Space target, Workspace& workspace) {
   for (size_t at = 4; at + id_length <= request.items.size; at += id_length)
     enqueue(request.items.data + at, UINT32_MAX);
 
-  Links links, parent;
+  Links links;
   std::string text;
-  size_t done = 0;
-  for (IndexRow row; done < request.count && frontier.pop(row);) {
+  size_t done = 0, passed = 0;
+  for (IndexRow row; done + passed < request.count && frontier.pop(row);) {
     if (!objects.holds(row) || frontier.is_done(objects.number_of(row))) continue;
     Bytes commit;
     objects.begin_round();
@@ -162,7 +151,8 @@ Result read_commits(Bytes bytes, Space target, Workspace& workspace) {
       append_hex(text, objects.id_at(row), id_length);
       text.append(reinterpret_cast<const char*>(commit.data), commit.size);
     }
-    const bool fits = answer.has_room(16 + (2 + links.parents.size()) * id_length + text.size());
+    const bool fits =
+        answer.has_room(20 + (3 + links.parents.size()) * id_length + text.size() + TreeDiff::kMostNameBytes);
     if (is_usual && !fits && done > 0) {
       frontier.push(row, UINT32_MAX);
       break;
@@ -170,18 +160,28 @@ Result read_commits(Bytes bytes, Space target, Workspace& workspace) {
     frontier.set_done(objects.number_of(row));
     if (!is_usual || !fits) continue;
 
-    const size_t count = std::min(links.parents.size(), request.flags & kFirstParent ? 1 : SIZE_MAX);
+    const bool may_pass = request.flags & kPass && frontier.is_empty();
+    const bool compares = !request.limit.empty() && (may_pass || !(request.flags & kEveryParent));
     const uint32_t same =
-        request.limit.empty() ? kUndecided : first_same_parent(links, count, objects, diff, parent);
-    for (size_t nth = 0; nth < count && nth <= same; nth++) {
-      if (same >= count || nth == same || request.flags & kEarlierParents)
-        enqueue(links.parents[nth].data(), links.time);
+        compares ? parents.first_same(links, request.flags & kEarlierParents ? &text : nullptr) : kUndecided;
+    RawId onward;
+    size_t between = 0;
+    if (may_pass && parents.is_only_way(links, same)) {
+      onward = links.parents[same];
+      passed += between = parents.pass(onward, request.count - done - passed);
+      enqueue(onward.data(), links.time);
+    } else {
+      for (size_t nth = 0, count = parents.followed(links); nth < count && nth <= same; nth++) {
+        if (same >= count || nth == same || request.flags & kEarlierParents)
+          enqueue(links.parents[nth].data(), links.time);
+      }
     }
-    for (size_t word : {size_t{links.time}, links.parents.size(), size_t{same}, text.size()})
+    for (size_t word : {size_t{links.time}, links.parents.size(), size_t{same}, between, text.size()})
       answer.add(static_cast<uint32_t>(word));
     answer.add(objects.id_at(row), id_length);
     answer.add(links.tree.data(), id_length);
     for (const RawId& id : links.parents) answer.add(id.data(), id_length);
+    if (between > 0) answer.add(onward.data(), id_length);
     answer.add(text.data(), text.size());
     done++;
   }

@@ -110,12 +110,13 @@ bool TreeDiff::compare_folders(const uint8_t* before, const uint8_t* after, cons
   const size_t first = differences_.size(), names_size = names_.size(), folder_size = folder_.size();
   if (!list_differences(trees[0], trees[1], limit)) return false;
 
-  for (size_t i = first; i < differences_.size() && (wanted_ != Wanted::kFirst || numbers_.empty()); i++) {
+  for (size_t i = first; i < differences_.size() && !has_enough(); i++) {
     const Difference entry = differences_[i];
     if (entry.modes[0] != kFolder && entry.modes[1] != kFolder) {
       add_file(entry);
     } else if (entry.modes[1] || wanted_ != Wanted::kAdditions) {
-      folder_.append(names_, entry.name_at, entry.name_size).push_back('/');
+      folder_.append(names_, entry.name_at, entry.name_size)
+          .push_back(wanted_ == Wanted::kNames ? '\0' : '/');
       const auto id = [&](int side) { return entry.modes[side] ? entry.ids[side].data() : nullptr; };
       if (!compare_folders(id(0), id(1), entry.limit, depth + 1)) return false;
       folder_.resize(folder_size);
@@ -183,6 +184,11 @@ void TreeDiff::add_file(Difference file) {
   if ((!file.modes[0] && !file.modes[1]) || (file.modes[0] && wanted_ == Wanted::kAdditions)) return;
   numbers_.insert(numbers_.end(),
                   {file.modes[0], file.modes[1], static_cast<uint32_t>(folder_.size() + file.name_size)});
+  if (wanted_ == Wanted::kNames) {
+    text_.push_back(file.modes[0] == kGitlink || file.modes[1] == kGitlink ? 'g' : 'f');
+    text_.append(folder_).append(names_, file.name_at, file.name_size).append(2, '\0');
+    return;
+  }
   for (int side : {0, 1}) {
     if (file.modes[side]) append_hex(text_, file.ids[side].data(), objects_.id_length());
   }

@@ -25,7 +25,9 @@ void append_hex(std::string& text, const uint8_t* bytes, size_t size);
 
 class TreeDiff {
  public:
-  enum class Wanted { kAll, kAdditions, kFirst };
+  enum class Wanted { kAll, kAdditions, kFirst, kNames };
+  // `kNames` stops once its text is longer.
+  static constexpr size_t kMostNameBytes = 2048;
 
   // An empty `limit` is none.
   TreeDiff(PackedObjects& objects, const std::vector<LimitNode>& limit, size_t max_depth)
@@ -36,7 +38,8 @@ class TreeDiff {
 
   // For each change that `compare` found: both modes, with 0 for a side that lacks it, and the path's length.
   const std::vector<uint32_t>& numbers() const { return numbers_; }
-  // For each: the ids that it has, in hex, and the path.
+  // For each: the ids that it has, in hex, and the path. With `kNames`: `g` if a side is a gitlink and
+  // else `f`, then each name of the path and a NUL, then one more NUL.
   const std::string& text() const { return text_; }
 
  private:
@@ -52,6 +55,10 @@ class TreeDiff {
   bool list_differences(Bytes before, Bytes after, const LimitNode* limit);
   const LimitNode* child_of(const LimitNode& limit, Bytes name) const;
   void add_file(Difference file);
+  bool has_enough() const {
+    return wanted_ == Wanted::kFirst ? !numbers_.empty()
+                                     : wanted_ == Wanted::kNames && text_.size() > kMostNameBytes;
+  }
 
   PackedObjects& objects_;
   const std::vector<LimitNode>& limit_;

@@ -36,6 +36,10 @@ export class CommitQueue<T> {
     return first;
   }
 
+  holdsOnly(item: T): boolean {
+    return this.peek() === item && this.size === 1;
+  }
+
   peek(): T | undefined {
     if (this.isTopTaken) {
       const last = --this.size;

@@ -97,7 +97,7 @@ test('nonsense in a request or in the caches stays within the memory that it was
           ? pairWords(Array.from({ length: 20 }, () => [trees[random(80)], trees[random(80)]]))
           : Int32Array.of(Math.ceil(loop.objectCount / 64), ...wordsFor(ids[random(80)]));
       if (step > 3) items[random(Math.min(items.length, 3))] = nonsense();
-      loop.submit(workspace, op, items, answer, random(8), 10);
+      loop.submit(workspace, op, items, answer, random(32), 10);
       results.add(Math.sign(loop.finish(workspace)));
       const memory = loop.isOpen ? wordsOf(workspace.memory) : [];
       for (let at = 0; at < memory.length; at++)

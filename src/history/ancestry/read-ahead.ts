@@ -6,14 +6,18 @@ import { CommitFlag, CommitReader, CommitWord } from '../../store/bulk/history/c
 import { ANSWER_START, HistoryLoop, wordsOf } from '../../store/bulk/history/history-loop';
 import type { StoreParts } from '../../store/bulk/loop';
 import { maxTreeDepth } from '../../trees/tree-cache';
+import type { PathSet } from '../paths/path-set';
 import type { Ancestry, Needs } from './ancestry';
-import { Marks } from './marks';
+import { Verdicts } from './verdicts';
 
 const FIRST_BATCH = 128;
 const LONGEST_BATCH = 512;
 const MAX_STARTS = 4096;
 
 export class ReadAhead {
+  readonly verdicts: Verdicts = new Verdicts();
+  private paths: PathSet | undefined;
+  private flags: number;
   private reader: CommitReader | undefined;
   private hasTried = false;
   private readonly opened: HistoryLoop[] = [];
@@ -25,14 +29,36 @@ export class ReadAhead {
   /** After it failed to stage a commit, as it does any loose one, it lets ever more pass before it tries again. */
   private pause = 0;
   private resumesAt = 0;
-  /** Twice the number of a commit's first parents that differ in the needs' paths, and 1 more if the next does not. */
-  private readonly verdicts = new Marks();
 
   constructor(
     private readonly context: RepositoryContext,
     private readonly ancestry: Ancestry,
     private readonly needs: Needs,
-  ) {}
+  ) {
+    this.paths = needs.paths;
+    this.flags =
+      (needs.whole ? CommitFlag.Text : 0) |
+      (needs.firstParent ? CommitFlag.FirstParent : 0) |
+      (needs.pathsPart ? CommitFlag.EarlierParents : 0);
+  }
+
+  /** Call it if the walk goes by `verdicts.onward`, and so needs none of the commits on the way there. */
+  allowPassing(): void {
+    // The reader knows nothing of grafts.
+    if (this.context.grafts.isEmpty) this.flags |= CommitFlag.Pass;
+  }
+
+  /** The same for a walk that is not simplified, and cares only for `paths`. Call it again when they become more. */
+  passAllBut(paths: PathSet): void {
+    this.allowPassing();
+    this.flags |= CommitFlag.EveryParent;
+    this.paths = paths;
+    this.pathCount = Infinity;
+    this.received = 0;
+    this.batch = FIRST_BATCH;
+    this.verdicts.forgetOnwards();
+    this.reader?.restart();
+  }
 
   /** A loop that lasts until `close`. It knows nothing of replace refs. */
   openLoop(): HistoryLoop | undefined {
@@ -51,12 +77,6 @@ export class ReadAhead {
   expect(commit: number): void {
     // A simplified walk leaves most such lines alone.
     if (!this.needs.paths && this.starts.length < MAX_STARTS) this.starts.push(commit);
-  }
-
-  /** Whether the needs' paths differ from parent number `nth`, if that came with the commit. */
-  differs(commit: number, nth: number): boolean | undefined {
-    const verdict = this.verdicts.of(commit);
-    return nth < verdict >> 1 ? true : 2 * nth + 1 === verdict ? false : undefined;
   }
 
   /** Returns whether it could. The walk has loaded `loads` commits by now. */
@@ -81,14 +101,9 @@ export class ReadAhead {
   }
 
   private openReader(): CommitReader | undefined {
-    const { whole, firstParent, paths, pathsPart } = this.needs;
     const loop = this.hasTried ? undefined : this.openLoop();
     this.hasTried = true;
-    const flags =
-      (whole ? CommitFlag.Text : 0) |
-      (firstParent ? CommitFlag.FirstParent : 0) |
-      (pathsPart ? CommitFlag.EarlierParents : 0);
-    return (this.reader = loop && CommitReader.open(loop, flags, paths !== undefined));
+    return (this.reader = loop && CommitReader.open(loop, this.paths !== undefined));
   }
 
   private submit(reader: CommitReader, first: number[]): void {
@@ -97,13 +112,13 @@ export class ReadAhead {
     const ids = new Int32Array(starts.length * table.idWords);
     const bytes = Buffer.from(ids.buffer);
     starts.forEach((commit, i) => bytes.write(this.ancestry.idOf(commit), i * table.idWords * 4, 'hex'));
-    const { paths } = this.needs;
+    const { paths } = this;
     // What is unchanged among more paths is so among fewer, and laying out thousands of them anew is dear.
     if (paths && paths.paths.size * 4 < this.pathCount) {
       this.pathCount = paths.paths.size;
       reader.loop.setLimit(paths.root);
     }
-    reader.submit(this.batch, ids);
+    reader.submit(this.batch, ids, this.flags);
     this.batch = Math.min(2 * this.batch, LONGEST_BATCH);
   }
 
@@ -125,23 +140,25 @@ export class ReadAhead {
     const parents = words[at + CommitWord.ParentCount];
     const textBytes = words[at + CommitWord.TextBytes];
     const parentsAt = at + CommitWord.Ids + 2 * idWords;
-    const textAt = parentsAt + parents * idWords;
+    const parentsEnd = parentsAt + parents * idWords;
+    const textAt = words[at + CommitWord.Passed] > 0 ? parentsEnd + idWords : parentsEnd;
     const next = textAt + ((textBytes + 3) >> 2);
     const commit = ancestry.findRaw(words, bytes, at + CommitWord.Ids);
+    if (textAt > parentsEnd) this.verdicts.setOnward(commit, ancestry.findRaw(words, bytes, parentsEnd));
     const { grafts } = this.context;
     if (table.isStaged(commit) || (!grafts.isEmpty && grafts.parentsOf(ancestry.idOf(commit)))) return next;
 
     table.stage(commit, parents);
-    for (let from = parentsAt; from < textAt; from += idWords)
+    for (let from = parentsAt; from < parentsEnd; from += idWords)
       table.addParent(ancestry.findRaw(words, bytes, from));
     table.times[commit] = words[at + CommitWord.Time] >>> 0;
     table.setRawTree(commit, words, parentsAt - idWords);
     const same = words[at + CommitWord.FirstSame];
-    if (same >= 0) {
-      const compared = this.needs.firstParent ? Math.min(parents, 1) : parents;
-      this.verdicts.set(commit, 2 * same + (same < compared ? 1 : 0));
-    }
-    if (textBytes > 0) {
+    if (same >= 0)
+      this.verdicts.setDiffering(commit, same, this.needs.firstParent ? Math.min(parents, 1) : parents);
+    if (textBytes > 0 && this.needs.pathsPart) {
+      this.verdicts.setFiles(commit, bytes.toString('latin1', textAt * 4, textAt * 4 + textBytes));
+    } else if (textBytes > 0) {
       const text = bytes.toString('utf8', textAt * 4, textAt * 4 + textBytes);
       const id = text.slice(0, idWords * 8);
       const usual = parseUsualCommit(id, text, id.length);

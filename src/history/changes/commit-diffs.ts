@@ -16,6 +16,8 @@ const MAX_BATCHES = 3;
 
 export interface CommitSource {
   next(): number | undefined;
+  /** Whether `next` would pass over commits, by the limit as it is now. */
+  readonly isAboutToPass: boolean;
 }
 
 export interface DiffsWanted {
@@ -24,6 +26,8 @@ export interface DiffsWanted {
   plain: 'changes' | 'all additions';
   /** Of a merge: nothing, the same as of others by its first parent, or what it adds to each within the limit. */
   merges: 'none' | 'first' | 'additions';
+  /** If any commit may widen the limit, the walk passes over commits only once the caller has had all before them. */
+  mayWiden?: boolean;
 }
 
 /** The commits of a walk, each with how it differs from its parents. The walk goes ahead of the caller. */
@@ -102,14 +106,18 @@ export class CommitDiffs {
   }
 
   private turnBatches(): void {
-    this.batches.push(this.fill(this.batches.shift() as DiffBatch));
+    const { batches } = this;
+    for (let left = batches.length; left > 0; left--) {
+      batches.push(this.fill(batches.shift() as DiffBatch));
+      if (batches[0].commits.length > 0) break;
+    }
     this.index = 0;
   }
 
   private fill(batch: DiffBatch): DiffBatch {
     batch.clear();
     try {
-      for (let left = this.batchLength; left > 0 && !this.ending; left--) {
+      for (let left = this.batchLength; left > 0 && !this.ending && !this.mustWait(batch); left--) {
         const commit = this.commits.next();
         if (commit === undefined) this.ending = 'done';
         else this.add(batch, commit);
@@ -120,6 +128,11 @@ export class CommitDiffs {
     this.batchLength = Math.min(2 * this.batchLength, LONGEST_BATCH);
     batch.submit();
     return batch;
+  }
+
+  private mustWait(filling: DiffBatch): boolean {
+    if (!this.wanted.mayWiden || !this.commits.isAboutToPass) return false;
+    return filling.commits.length > 0 || this.batches.some((batch) => batch.commits.length > 0);
   }
 
   private add(batch: DiffBatch, commit: number): void {

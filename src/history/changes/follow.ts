@@ -7,7 +7,8 @@ import { joinPath, type Pathspec } from '../../trees/tree-path';
 import type { TreeChange } from '../../trees/types';
 import type { Ancestry } from '../ancestry/ancestry';
 import type { Walks } from '../walks';
-import { CommitDiffs, type CommitSource } from './commit-diffs';
+import type { RevWalk } from '../walk/rev-walk';
+import { CommitDiffs } from './commit-diffs';
 import { Names, type Line } from './names';
 
 export interface FollowRules {
@@ -41,13 +42,20 @@ export class Follower {
   constructor(
     private readonly walks: Walks,
     private readonly ancestry: Ancestry,
-    commits: CommitSource,
+    walk: RevWalk,
     paths: readonly Pathspec[],
     private readonly rules: FollowRules,
   ) {
     this.renames = new Renames(walks.context, walks.trees);
-    this.names = new Names(ancestry, walks.trees, this.renames, paths, () => this.diffs.limitWidened());
-    this.diffs = new CommitDiffs(walks, ancestry, commits, {
+    // Looking for additions alone, it may not yet know a name that a commit changes.
+    const passes = walk.mayPass && !rules.onlyAdditions;
+    this.names = new Names(ancestry, walks.trees, this.renames, paths, () => {
+      this.diffs.limitWidened();
+      if (passes) ancestry.ahead.passAllBut(this.names.watched);
+    });
+    if (passes) ancestry.ahead.passAllBut(this.names.watched);
+    this.diffs = new CommitDiffs(walks, ancestry, walk, {
+      mayWiden: passes,
       plain: rules.onlyAdditions ? 'all additions' : 'changes',
       merges: rules.firstParent ? 'first' : 'additions',
       limit: this.names.watched,

@@ -49,12 +49,18 @@ export function carryPaths(
     for (let nth = 0; nth < parents; nth++) send(table.parent(commit, nth), new PathSet(going), steps);
   };
 
+  ancestry.ahead.allowPassing();
   send(ancestry.find(tip), new PathSet(paths), 0);
   for (let commit; (commit = queue.pop()) !== undefined;) {
     const group = waiting.get(commit) as Group;
     waiting.delete(commit);
     // Grafts and replace refs can make a cycle, in which git finds no answer either.
     if (group.steps > table.count) continue;
+    const onward = ancestry.ahead.verdicts.onward(commit);
+    if (onward !== undefined) {
+      send(onward, group.set, group.steps + 1);
+      continue;
+    }
 
     const parents = table.parentCount(commit);
     let { set } = group;

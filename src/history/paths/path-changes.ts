@@ -4,6 +4,7 @@ import type { TreeCache } from '../../trees/tree-cache';
 import { TreePair } from '../../trees/tree-pair';
 import type { Pathspec } from '../../trees/tree-path';
 import type { Ancestry } from '../ancestry/ancestry';
+import type { ChangedFile } from '../ancestry/verdicts';
 import { FilterScreen } from './filter-screen';
 import type { Branch, PathSet } from './path-set';
 
@@ -15,6 +16,17 @@ interface Versions {
   before: string | undefined;
   after: string | undefined;
   depth: number;
+}
+
+function pathsHolding(files: readonly ChangedFile[], paths: PathSet): Set<Pathspec> {
+  const holding = new Set<Pathspec>();
+  for (const { names, mode } of files) {
+    let branch: Branch | undefined = paths.root;
+    for (let depth = 0; branch; branch = branch.below?.get(names[depth++])) {
+      for (const path of branch.ending) if (depth < names.length || namesEntry(path, mode)) holding.add(path);
+    }
+  }
+  return holding;
 }
 
 /** Tells which paths the commits of one walk change. */
@@ -30,7 +42,7 @@ export class PathChanges {
 
   /** `paths` must be those of the ancestry's needs. */
   differs(commit: number, nth: number, paths: PathSet): boolean {
-    return this.ancestry.ahead.differs(commit, nth) ?? this.since(commit, nth, paths, 1).size > 0;
+    return this.ancestry.ahead.verdicts.differs(commit, nth) ?? this.since(commit, nth, paths, 1).size > 0;
   }
 
   /**
@@ -39,7 +51,10 @@ export class PathChanges {
    */
   since(commit: number, nth: number, paths: PathSet, enough = Infinity): ReadonlySet<Pathspec> {
     const { ancestry } = this;
-    if (ancestry.ahead.differs(commit, nth) === false) return NONE;
+    const { verdicts } = ancestry.ahead;
+    if (verdicts.differs(commit, nth) === false) return NONE;
+    const files = nth === 0 ? verdicts.takeFiles(commit) : undefined;
+    if (files) return pathsHolding(files, paths);
     if (nth === 0 && ancestry.graph.hasFilters) {
       this.screen ??= new FilterScreen(this.context, ancestry, this.passingTrees);
       if (this.screen.rulesOut(commit, paths)) return NONE;

@@ -56,6 +56,8 @@ export class RevWalk {
   /** If it `settles`, all that it met, last commit first. */
   private settled: number[] | undefined;
   private reversed: number[] | undefined;
+  /** The only parent of the commit that it last took, or -1. */
+  private continuation = -1;
 
   constructor(
     private readonly ancestry: Ancestry,
@@ -68,6 +70,7 @@ export class RevWalk {
     this.until = rules.until ?? Infinity;
     this.left = rules.maxCount ?? Infinity;
     this.settles = settlesFirst(rules, starts);
+    if (rules.differs && this.mayPass) ancestry.ahead.allowPassing();
     const commits = starts.map((start) => start.commit);
     for (const commit of commits) ancestry.load(commit);
     const bottoms = commits.filter((_, i) => starts[i].excluded);
@@ -79,6 +82,17 @@ export class RevWalk {
   /** Whether further steps read next to no objects. */
   get isCheap(): boolean {
     return (this.settled ?? this.reversed) !== undefined || (this.ancestry.usesGraph && !this.rules.differs);
+  }
+
+  /** Whether a commit that changes none of the paths of interest has no say in what else is shown. */
+  get mayPass(): boolean {
+    const { since, until, merges } = this.rules;
+    return !this.settles && (since ?? until ?? merges) === undefined;
+  }
+
+  /** Whether its next step passes over commits that changed none of the paths of interest. */
+  get isAboutToPass(): boolean {
+    return this.onward() !== undefined;
   }
 
   /** Ends this walk and gives a quicker one for the rest, if there can be one by now. */
@@ -142,9 +156,20 @@ export class RevWalk {
     return this.rules.order ? sortTopologically(this.ancestry, met, this.rules.order) : met;
   }
 
+  /** Only where one line is all that is left can the times of the commits on it make no difference to the order. */
+  private onward(): number | undefined {
+    const { queue, continuation, ancestry } = this;
+    return queue.holdsOnly(continuation) ? ancestry.ahead.verdicts.onward(continuation) : undefined;
+  }
+
   /** Takes the newest commit from the queue, and puts its parents there. */
   private step(): number | undefined {
     const { table, rules } = this;
+    for (let onward; (onward = this.onward()) !== undefined; this.continuation = onward) {
+      this.uncount(this.queue.pop() as number);
+      this.ancestry.load(onward);
+      this.enqueue(onward);
+    }
     const commit = this.queue.pop();
     if (commit === undefined) return undefined;
     this.uncount(commit);
@@ -159,6 +184,7 @@ export class RevWalk {
       return commit;
     }
     if (rules.differs) this.simplify(commit, rules.differs);
+    this.continuation = table.parentCount(commit) === 1 ? table.parent(commit, 0) : -1;
     for (let nth = 0, count = table.parentsToFollow(commit, this.firstParent); nth < count; nth++) {
       const parent = table.parent(commit, nth);
       this.ancestry.load(parent);
