@@ -4,6 +4,7 @@ import { afterEach, describe, expect, test, vi } from 'vitest';
 import { Verdicts } from '../../src/history/ancestry/verdicts';
 import { openRepository } from '../../src/index';
 import { git, gitIsAtLeast } from '../support/git';
+import { idsOf } from '../support/history';
 import { PATHS, revList, tangledHistory } from '../support/tangled-history';
 import { ALL_PATHS, gitLog, movingHistory, rawLog, seeds } from './moving-history';
 
@@ -17,7 +18,7 @@ function ask(dir, question, settings = {}) {
   return question(repo);
 }
 
-const idsOf = (dir, tips, options) => ask(dir, (repo) => [...repo.log(tips, options)].map(({ id }) => id));
+const logged = (dir, tips, options) => ask(dir, (repo) => idsOf(repo.log(tips, options)));
 
 const WALKS = [
   [['main'], {}, []],
@@ -34,7 +35,7 @@ describe.each(seeds(2).map((seed) => ({ seed, clock: ['skewed', 'random', 'equal
       for (const [tips, options, flags] of WALKS) {
         for (const path of PATHS) {
           const expected = revList(dir, [...flags, ...tips], [path]);
-          expect(idsOf(dir, tips, { ...options, paths: [path] }), `${flags} ${path}`).toEqual(expected);
+          expect(logged(dir, tips, { ...options, paths: [path] }), `${flags} ${path}`).toEqual(expected);
         }
       }
       expect(passes()).toBeGreaterThan(10);
@@ -44,10 +45,10 @@ describe.each(seeds(2).map((seed) => ({ seed, clock: ['skewed', 'random', 'equal
       const since = clock === 'steady' || clock === 'skewed' ? 1100 : 1002;
       for (const path of PATHS.slice(0, 4)) {
         const paths = [path];
-        expect(idsOf(dir, 'main', { paths, since })).toEqual(
+        expect(logged(dir, 'main', { paths, since })).toEqual(
           revList(dir, [`--max-age=${since}`, 'main'], paths),
         );
-        expect(idsOf(dir, 'c40..main', { paths })).toEqual(revList(dir, ['c40..main'], paths));
+        expect(logged(dir, 'c40..main', { paths })).toEqual(revList(dir, ['c40..main'], paths));
       }
       expect(passes()).toBe(0);
     });
@@ -91,7 +92,7 @@ test('a line longer than a batch is passed to its end, but not across a graft', 
     `M 160000 ${String(n).padStart(40, '1')} ${n % 700 === 5 ? 'rare' : 'other'}\n`;
   git(dir, ['fast-import', '--quiet'], { input: Array.from({ length: 2000 }, commit).join('') });
   const expectGitsLog = () =>
-    expect(idsOf(dir, 'main', { paths: ['rare'] })).toEqual(revList(dir, ['main'], ['rare']));
+    expect(logged(dir, 'main', { paths: ['rare'] })).toEqual(revList(dir, ['main'], ['rare']));
   expectGitsLog();
   expect(passes()).toBeGreaterThan(3);
   writeFileSync(`${dir}/shallow`, `${git(dir, ['rev-parse', 'main~1000'])}\n`);

@@ -3,6 +3,7 @@ import { diffTrees } from '../../trees/diff-trees';
 import type { TreeChange } from '../../trees/types';
 import type { Ancestry } from '../ancestry/ancestry';
 import type { PathSet } from '../paths/path-set';
+import type { RevWalk } from '../walk/rev-walk';
 import type { Walks } from '../walks';
 import { DiffBatch } from './diff-batch';
 
@@ -13,12 +14,6 @@ const FIRST_BATCH = 16;
 const LONGEST_BATCH = 512;
 /** More threads than this would only wait for the one that makes the objects. */
 const MAX_BATCHES = 3;
-
-export interface CommitSource {
-  next(): number | undefined;
-  /** Whether `next` would pass over commits, by the limit as it is now. */
-  readonly isAboutToPass: boolean;
-}
 
 export interface DiffsWanted {
   limit: PathSet | undefined;
@@ -47,7 +42,7 @@ export class CommitDiffs {
   constructor(
     private readonly walks: Walks,
     private readonly ancestry: Ancestry,
-    private readonly commits: CommitSource,
+    private readonly commits: RevWalk,
     private readonly wanted: DiffsWanted,
   ) {
     this.plainFlags = wanted.plain === 'changes' ? 0 : PairFlag.AdditionsOnly | PairFlag.Unlimited;
