@@ -18,6 +18,7 @@ export default defineConfig({
     globalSetup: ['test/install/setup.ts'],
     maxWorkers: availableParallelism(),
     sequence: { sequencer: EmulatedFirst },
+    setupFiles: ['test/support/each-file.ts'],
     testTimeout: 900_000,
     hookTimeout: 900_000,
   },

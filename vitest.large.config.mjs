@@ -6,6 +6,7 @@ const project = (backend) => ({ extends: true, test: { name: backend, env: { PAC
 export default defineConfig({
   test: {
     include: ['test/large/*.test.ts'],
+    setupFiles: ['test/support/each-file.ts'],
     testTimeout: 900_000,
     hookTimeout: 900_000,
     fileParallelism: false,

@@ -45,7 +45,7 @@ jobs:
       - name: Build and test
         run: >-
           docker run --rm --init -v "$PWD:/checkout" -e CI -e npm_config_nodedir=/usr/local ${{ matrix.image }}
-          sh -ec '${{ matrix.packages }}; cp -r /checkout /packlens; cd /packlens; npm ci; npm test; cp -r prebuilds /checkout'
+          sh -ec '${{ matrix.packages }}; cp -r /checkout /packlens; cd /packlens; npm ci; npm test; npm run test:slow; cp -r prebuilds /checkout'
       - uses: actions/upload-artifact@v4
         with:
           name: prebuild-${{ matrix.runner }}-${{ matrix.libc }}
@@ -67,6 +67,7 @@ jobs:
       - run: brew install coreutils # for `timeout`
       - run: npm ci
       - run: npm test
+      - run: npm run test:slow
       - uses: actions/upload-artifact@v4
         with:
           name: prebuild-${{ matrix.runner }}
@@ -89,7 +90,7 @@ jobs:
       - run: npm ci
       - name: Test the store and the command
         run: >-
-          node node_modules/vitest/vitest.mjs run --project portable test/store test/cli
+          node node_modules/vitest/vitest.mjs run --project '*portable' test/store test/cli
           --testNamePattern "$(node test/install/emulated/not-on-windows.mjs)"
 
   tarball:

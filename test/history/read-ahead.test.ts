@@ -6,9 +6,9 @@ import { openRepository } from '../../src/index';
 import { git, initRepository } from '../support/git';
 import { objectsOf, packFiles } from '../support/history';
 import { EMPTY_TREE, bytes, openForTest, treeBytes } from '../support/odd-objects';
-import { outcome, withBitFlipped } from '../support/open-context';
+import { outcome } from '../support/open-context';
 import { writeLoose } from '../support/pack-writer';
-import { seededRandom } from '../support/random';
+import { seededRandom, withBitFlipped } from '../support/random';
 import { PATHS, tangledHistory } from '../support/tangled-history';
 import { seeds } from './moving-history';
 

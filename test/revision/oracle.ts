@@ -1,17 +1,15 @@
 // Puts the same names to the resolver and to `git cat-file`. Names and answers are byte strings.
-import { afterAll, expect } from 'vitest';
+import { expect } from 'vitest';
 import { PacklensError } from '../../src/errors';
 import { fromByteString, toByteString } from '../../src/byte-string';
 import { openContext } from '../../src/git-dir/context';
 import { NameResolver } from '../../src/revision/resolver';
 import { gitEnv, tryGit } from '../support/git';
-
-const contexts = [];
-afterAll(() => contexts.forEach((context) => context.close()));
+import { onFileEnd } from '../support/scratch';
 
 export function open(dir, { config = {}, env = {} } = {}) {
   const context = openContext(dir, { env: { ...gitEnv, ...env }, config: Object.entries(config) });
-  contexts.push(context);
+  onFileEnd(() => context.close());
   return { context, names: new NameResolver(context) };
 }
 

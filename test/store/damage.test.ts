@@ -11,11 +11,8 @@ import {
 import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { describe, expect, test, vi } from 'vitest';
-import { PacklensError } from '../../src/errors';
-import { openObjectsDirectory } from '../../src/store/open';
 import { run, scratchDir } from '../support/git';
-import { expectEachOnce, expectObject, failureOf, openForTest, WAYS_TO_READ } from '../support/history';
-import { buildMidx } from '../support/midx-writer';
+import { expectObject, failureOf, openForTest, WAYS_TO_READ } from '../support/history';
 import {
   blobChain,
   buildIdx,
@@ -25,47 +22,8 @@ import {
   writeLoose,
   writePack,
 } from '../support/pack-writer';
-import { randomBytes, seededRandom } from '../support/random';
-
-const [root, child, grandchild] = blobChain(2);
-const bystander = { type: 'blob', data: Buffer.from('sound'), id: objectId('blob', 'sound') };
-const blob = ({ data }) => ({ type: 'blob', data });
-const asMap = (entries) => new Map(entries.map((entry) => [entry.id, blob(entry)]));
-
-function flipped(bytes, bit) {
-  const copy = Buffer.from(bytes);
-  copy[bit >> 3] ^= 1 << (bit & 7);
-  return copy;
-}
-
-/** Reads `entries` singly and in bulk. Each must be right or a failure; returns the failures' codes. */
-function outcomes(dir, entries, options = {}) {
-  const codes = new Set();
-  const attempt = (action) => {
-    try {
-      action();
-    } catch (error) {
-      if (!(error instanceof PacklensError)) throw error;
-      codes.add(error.code);
-    }
-  };
-  const store = openObjectsDirectory(dir, {
-    threads: 1,
-    hashAlgorithm: 'sha1',
-    cacheBytes: 600_000,
-    ...options,
-  });
-  const expected = asMap(entries);
-  const ids = [...expected.keys()];
-  for (const id of ids) attempt(() => expectObject(store.read(id), expected.get(id)));
-  attempt(() => {
-    for (const object of store.readMany(Array(12).fill(ids).flat()))
-      expectObject(object, expected.get(object.id));
-  });
-  attempt(() => expectEachOnce(store.scan(), expected));
-  store.close();
-  return [...codes];
-}
+import { randomBytes, withBitFlipped } from '../support/random';
+import { blob, bystander, child, grandchild, outcomes, root } from './damaged-packs';
 
 const BAD_CHILDREN = [
   [
@@ -174,7 +132,7 @@ describe.each(Object.entries(WAYS_TO_READ))('%s', (way, read) => {
     ]) {
       const dir = scratchDir();
       const { path, bytes } = writePack(dir, [root, child, grandchild], { idxVersion });
-      writeFileSync(path, flipped(bytes, 12 * 8 + 4));
+      writeFileSync(path, withBitFlipped(bytes, 12 * 8 + 4));
       const store = openForTest(dir, { verify });
       expect((await failureOf(() => read(store, grandchild.id))).message).toMatch(reason);
       expect((await failureOf(() => store.info(grandchild.id))).message).toMatch(reason);
@@ -186,7 +144,7 @@ describe.each(Object.entries(WAYS_TO_READ))('%s', (way, read) => {
     ['is empty', Buffer.alloc(0)],
     ['the zlib stream is cut short', stream.subarray(0, -2)],
     ['the zlib stream is damaged', Buffer.from('plain text')],
-    ['the zlib stream is damaged', flipped(stream, stream.length * 8 - 1)],
+    ['the zlib stream is damaged', withBitFlipped(stream, stream.length * 8 - 1)],
     ['has garbage after its zlib stream', Buffer.concat([stream, Buffer.from('x')])],
     ['does not inflate to the size', deflateSync('blob 4\0sound')],
     ['does not inflate to the size', deflateSync('blob 6\0sound')],
@@ -229,7 +187,9 @@ describe.each(Object.entries(WAYS_TO_READ))('%s', (way, read) => {
 test('a large object is streamed from its sound copy, and with none its stream fails', async () => {
   const data = randomBytes(3 << 20, 1);
   const dir = scratchDir();
-  const { rows } = writePack(dir, [{ type: 'blob', data, stream: flipped(deflateSync(data), 2 << 23) }]);
+  const { rows } = writePack(dir, [
+    { type: 'blob', data, stream: withBitFlipped(deflateSync(data), 2 << 23) },
+  ]);
   expect(await failureOf(() => WAYS_TO_READ.stream(openForTest(dir), rows[0].id))).toMatchObject({
     code: 'CORRUPT',
     id: rows[0].id,
@@ -237,77 +197,6 @@ test('a large object is streamed from its sound copy, and with none its stream f
   });
   writeLoose(dir, 'blob', data);
   expectObject(await WAYS_TO_READ.stream(openForTest(dir), rows[0].id), { type: 'blob', data });
-});
-
-test("with verify: 'crc', every single-bit change in an entry is caught, and with none a wrong type is not", () => {
-  const dir = scratchDir();
-  const byRef = { ...grandchild, base: undefined, baseId: child.id };
-  const { path, bytes } = writePack(dir, [root, child, byRef]);
-  for (let bit = 12 * 8; bit < (bytes.length - 20) * 8; bit++) {
-    writeFileSync(path, flipped(bytes, bit));
-    const codes = outcomes(dir, [root, child, grandchild], { verify: 'crc' });
-    if (codes.length === 0 || codes.includes('NOT_FOUND')) expect(codes, `bit ${bit}`).toEqual(['CORRUPT']);
-  }
-  writeFileSync(path, flipped(bytes, 12 * 8 + 4));
-  expect(openForTest(dir).read(root.id).type).toBe('tree');
-});
-
-describe('a file that is cut or has a bit flipped', () => {
-  const entries = [root, child, grandchild, bystander];
-
-  /** Calls `check` with each of some 250 damaged versions of a file in place. */
-  function damage(path, check) {
-    const bytes = readFileSync(path);
-    const random = seededRandom(bytes.length);
-    // An index is mostly fanout, so its two ends are aimed at as well.
-    const bits = [bytes.length, 100, -150].flatMap((range) =>
-      Array.from({ length: 70 }, () =>
-        range < 0 ? bytes.length * 8 - 1 - random(-range * 8) : random(range * 8),
-      ),
-    );
-    const cuts = [0, 1, bytes.length - 1, ...Array.from({ length: 30 }, () => random(bytes.length))];
-    for (const version of [
-      ...bits.map((bit) => flipped(bytes, bit)),
-      ...cuts.map((cut) => bytes.subarray(0, cut)),
-    ]) {
-      writeFileSync(path, version);
-      check();
-    }
-  }
-
-  test.each([
-    ['pack', 'path', 2],
-    ['version 2 index', 'idxPath', 2],
-    ['version 1 index', 'idxPath', 1],
-  ])('is an error if it is a %s, and never a miss', (_, file, idxVersion) => {
-    const dir = scratchDir();
-    const seen = new Set();
-    damage(writePack(dir, entries, { idxVersion })[file], () => {
-      for (const code of outcomes(dir, entries, { verify: 'crc' })) seen.add(code);
-      const store = openObjectsDirectory(dir, { hashAlgorithm: 'sha1' });
-      for (const { id } of entries) {
-        try {
-          expect(store.has(id)).toBe(true);
-        } catch (error) {
-          seen.add(error.code);
-        }
-      }
-      store.close();
-    });
-    seen.delete('UNSUPPORTED');
-    expect([...seen]).toEqual(['CORRUPT']);
-  });
-
-  test.each(['none', 'crc'])('does no harm if it is a multi-pack-index, with verify %s', (verify) => {
-    const dir = scratchDir();
-    const packs = [entries.slice(0, 3), [bystander]].map((some, i) => ({
-      name: `p${i}`,
-      ...writePack(dir, some, { name: `p${i}` }),
-    }));
-    const path = join(dir, 'pack/multi-pack-index');
-    writeFileSync(path, buildMidx(packs));
-    damage(path, () => expect(outcomes(dir, entries, { verify })).toEqual([]));
-  });
 });
 
 describe('one bad pack does not hide the others', () => {
@@ -434,7 +323,7 @@ test.each([
     const { path, bytes } = writePack(dir, [root, child, bystander], { idxVersion });
     const scan = (types) => [...openForTest(dir, { verify }).scan({ types })];
     expect([scan(['blob']).length, scan(['tree']).length]).toEqual([3, 0]);
-    writeFileSync(path, flipped(bytes, 12 * 8 + 4));
+    writeFileSync(path, withBitFlipped(bytes, 12 * 8 + 4));
     expect((await failureOf(() => scan(['blob']))).code).toBe('CORRUPT');
   },
 );
@@ -456,7 +345,10 @@ test('a scan delivers the rest past an index with a stray 64-bit offset, and pas
 });
 
 test('an index that is repaired is used again', async () => {
-  for (const spoil of [(bytes) => flipped(bytes, (8 + 1024 + 5) * 8), (bytes) => bytes.subarray(0, 9)]) {
+  for (const spoil of [
+    (bytes) => withBitFlipped(bytes, (8 + 1024 + 5) * 8),
+    (bytes) => bytes.subarray(0, 9),
+  ]) {
     const dir = scratchDir();
     const { idxPath } = writePack(dir, [root]);
     const sound = readFileSync(idxPath);

@@ -1,9 +1,9 @@
 // Repositories made by real git, which is also the oracle for what they hold.
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { appendFileSync, mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { afterAll } from 'vitest';
+import { startLauncher } from './launcher';
+import { scratchRoot } from './scratch';
 
 /** `PACKLENS_TEST_GIT` names another git executable to test against. */
 export const GIT = process.env.PACKLENS_TEST_GIT ?? 'git';
@@ -25,23 +25,27 @@ export const gitEnv = {
   TZ: 'UTC',
 };
 
-const root = realpathSync(mkdtempSync(join(tmpdir(), 'packlens-test-')));
-afterAll(() => rmSync(root, { recursive: true, force: true }));
-
 /** A new empty folder, removed when the test file ends. */
 export function scratchDir() {
-  return mkdtempSync(join(root, 'd'));
+  return mkdtempSync(join(scratchRoot(), 'd'));
 }
+
+/** git sets zlib up anew for each object, and glibc would return that memory to the system each time. */
+const ROOMY_HEAP = { MALLOC_TOP_PAD_: '8000000' };
+
+let launch;
 
 /** Runs a program to its end, and returns `{ status, stdout, stderr }` with both outputs as bytes. */
 export function run(program, args, { cwd = undefined, input = undefined, env = {} } = {}) {
+  if (process.platform !== 'win32')
+    return (launch ??= startLauncher(gitEnv))(program, args, { cwd, input, env, isPiped: program !== GIT });
   const result = spawnSync(program, args, { cwd, input, env: { ...gitEnv, ...env }, maxBuffer: 2 ** 30 });
   if (result.error && result.error.code !== 'EPIPE') throw result.error;
   return { status: result.status, stdout: result.stdout, stderr: result.stderr };
 }
 
 export function tryGit(cwd, args, options = {}) {
-  return run(GIT, args, { cwd, ...options });
+  return run(GIT, args, { cwd, ...options, env: { ...ROOMY_HEAP, ...options.env } });
 }
 
 /** git's output as bytes. Throws if git fails. */
@@ -57,16 +61,17 @@ export function git(cwd, args, options = {}) {
 }
 
 export function gitIsAtLeast(major, minor) {
-  const [have, haveMinor] = git(root, ['--version']).match(/\d+/g).map(Number);
+  const [have, haveMinor] = git(scratchRoot(), ['--version']).match(/\d+/g).map(Number);
   return have > major || (have === major && haveMinor >= minor);
 }
 
 /** A new repository on branch `main`. `args` go to `git init`. */
 export function initRepository(...args) {
   const dir = scratchDir();
-  git(dir, ['init', '-q', '-b', 'main', ...args]);
-  git(dir, ['config', 'gc.auto', '0']);
-  git(dir, ['config', 'maintenance.auto', 'false']);
+  git(dir, ['init', '-q', '-b', 'main', '--template=', ...args]);
+  const gitDir = args.includes('--bare') ? dir : join(dir, '.git');
+  mkdirSync(join(gitDir, 'info'), { recursive: true });
+  appendFileSync(join(gitDir, 'config'), '[gc]\n\tauto = 0\n[maintenance]\n\tauto = false\n');
   return dir;
 }
 

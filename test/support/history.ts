@@ -7,6 +7,7 @@ import { openObjectsDirectory } from '../../src/store/open';
 import { git, gitBytes, initRepository } from './git';
 import { writeLoose } from './pack-writer';
 import { seededRandom } from './random';
+import { sharedFixture } from './shared-fixture';
 
 export const objectsOf = (dir) => join(dir, '.git/objects');
 
@@ -41,15 +42,15 @@ export function addHistory(dir, { commits = 60, seed = 1, lines = 120 } = {}) {
 
 /** A repository of one well-deltified pack. `config` holds `-c` settings for the repack. */
 export function packedRepository({ config = [], init = [], ...history } = {}) {
-  const dir = initRepository(...init);
-  addHistory(dir, history);
-  git(dir, [...config.flatMap((setting) => ['-c', setting]), 'repack', '-adfq']);
-  return dir;
+  return sharedFixture(['packed', config, init, history], () => {
+    const dir = initRepository(...init);
+    addHistory(dir, history);
+    git(dir, [...config.flatMap((setting) => ['-c', setting]), 'repack', '-adfq']);
+    return dir;
+  });
 }
 
-/** Several packs that overlap, ref-deltas, loose objects (some also packed) and an alternate. */
-export function untidyRepository() {
-  const alternate = packedRepository({ seed: 2, commits: 20 });
+function overlappingPacks() {
   const dir = packedRepository({ config: ['repack.useDeltaBaseOffset=false'] });
   addHistory(dir, { seed: 2, commits: 30 });
   git(dir, ['pack-objects', '-q', '--revs', '--delta-base-offset', '.git/objects/pack/part'], {
@@ -57,8 +58,15 @@ export function untidyRepository() {
   });
   for (let i = 0; i < 5; i++)
     git(dir, ['hash-object', '-w', '--stdin'], { input: `loose ${i}\n`.repeat(i * 99) });
-  git(alternate, ['hash-object', '-w', '--stdin'], { input: 'only in the alternate' });
   writeLoose(objectsOf(dir), 'blob', '');
+  return dir;
+}
+
+/** Several packs that overlap, ref-deltas, loose objects (some also packed) and an alternate. */
+export function untidyRepository() {
+  const alternate = packedRepository({ seed: 2, commits: 20 });
+  git(alternate, ['hash-object', '-w', '--stdin'], { input: 'only in the alternate' });
+  const dir = sharedFixture('untidy', overlappingPacks);
   writeFileSync(join(objectsOf(dir), 'info/alternates'), `${objectsOf(alternate)}\n`);
   return dir;
 }

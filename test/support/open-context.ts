@@ -67,9 +67,3 @@ export function minimalGitDir(files = {}) {
   mkdirSync(join(dir, 'refs'));
   return writeFiles(dir, { HEAD: 'ref: refs/heads/main\n', ...files });
 }
-
-export function withBitFlipped(bytes, bit) {
-  const copy = Buffer.from(bytes);
-  copy[bit >>> 3] ^= 1 << (bit & 7);
-  return copy;
-}

@@ -58,6 +58,9 @@ export function distance(value) {
   return Buffer.from(bytes);
 }
 
+/** Setting up zlib's usual tables takes far longer than deflating a few bytes. */
+const deflate = (bytes) => deflateSync(bytes, bytes.length < 100 ? { memLevel: 1, chunkSize: 128 } : {});
+
 /**
  * Each entry is `{ type, data }`, `{ base: <index of an earlier entry>, delta, id }`,
  * `{ baseId, delta, id }` or `{ raw, id }`. `size`, `typeCode` and `stream` override what is true.
@@ -77,7 +80,7 @@ export function buildPack(entries, { hash = 'sha1', version = 2 } = {}) {
       Buffer.concat([
         entryHeader(typeCode, entry.size ?? content.length),
         ...base,
-        entry.stream ?? deflateSync(content),
+        entry.stream ?? deflate(content),
       ]);
     rows.push({
       id: entry.id ?? objectId(entry.type, content, hash),

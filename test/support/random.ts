@@ -26,3 +26,9 @@ export function randomBytes(length, seed) {
   for (let i = 0; i < length; i++) bytes[i] = random(256);
   return bytes;
 }
+
+export function withBitFlipped(bytes, bit) {
+  const copy = Buffer.from(bytes);
+  copy[bit >>> 3] ^= 1 << (bit & 7);
+  return copy;
+}

@@ -5,7 +5,8 @@ import { expect, test } from 'vitest';
 import { parseConfig } from '../../../src/git-dir/config/parse';
 import { parseBool, parseInteger } from '../../../src/git-dir/config/values';
 import { gitIsAtLeast, scratchDir, tryGit } from '../../support/git';
-import { gitOutcome, outcome, withBitFlipped } from '../../support/open-context';
+import { gitOutcome, outcome } from '../../support/open-context';
+import { withBitFlipped } from '../../support/random';
 
 const dir = scratchDir();
 const listing = (entries) =>

@@ -4,15 +4,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { PackedRefs } from '../../../src/git-dir/refs/packed-refs';
 import { git } from '../../support/git';
-import { randomBytes, shuffled } from '../../support/random';
-import {
-  failure,
-  gitOutcome,
-  minimalGitDir,
-  open,
-  outcome,
-  withBitFlipped,
-} from '../../support/open-context';
+import { randomBytes, shuffled, withBitFlipped } from '../../support/random';
+import { failure, gitOutcome, minimalGitDir, open, outcome } from '../../support/open-context';
 
 const SORTED = '# pack-refs with: peeled fully-peeled sorted \n';
 const idOf = (n) => randomBytes(20, n).toString('hex');

@@ -4,7 +4,8 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Block } from '../../../src/git-dir/refs/reftable/block';
 import { Table } from '../../../src/git-dir/refs/reftable/table';
-import { failure, open, outcome, withBitFlipped } from '../../support/open-context';
+import { failure, open, outcome } from '../../support/open-context';
+import { withBitFlipped } from '../../support/random';
 import { reftableFixture } from './reftable-fixture';
 
 describe.each([
