@@ -13,6 +13,8 @@
         "native/batch/find-info.cc",
         "native/batch/format-headers.cc",
         "native/batch/split-ids.cc",
+        "native/list/compose.cc",
+        "native/list/find-chains.cc",
         "native/history/packed-objects.cc",
         "native/history/read-commits.cc",
         "native/history/request.cc",

@@ -12,6 +12,11 @@ namespace packlens {
 class MappedPack {
  public:
   static constexpr unsigned kOffsetDelta = 6, kRefDelta = 7;
+  // `MAX_SEARCHED_PACKS` in src/store/bulk/list/searched-packs.ts.
+  static constexpr size_t kMostSearched = 8;
+
+  // Whether so many links can be one of settings, and then an index and its entries for each pack.
+  static bool are_pairs(size_t links) { return links >= 3 && links % 2 == 1 && links / 2 <= kMostSearched; }
 
   struct Entry {
     unsigned type;
@@ -63,12 +68,24 @@ class MappedPack {
   }
 
   // Starts to load where a later `search` will look first, and the offsets beside that.
-  void prefetch(const uint8_t* id) const {
-    const auto [low, high] = range_of(id);
-    if (low >= high) return;
-    const uint64_t guess = low + ((high - low) * big_endian_at(id + 1) >> 32);
-    __builtin_prefetch(ids_ + guess * id_length_);
-    __builtin_prefetch(offsets_ + guess * 4);
+  void prefetch_guess(const uint8_t* id) const {
+    const Range range = range_of(id);
+    if (range.low >= range.high) return;
+    const size_t guess = range.guess(id);
+    prefetch_line(id_at(guess));
+    prefetch_line(offsets_ + guess * 4);
+  }
+
+  // Some time after that, starts to load where the search will end, and the offset that goes with it.
+  void prefetch_closer(const uint8_t* id) const {
+    const Range range = range_of(id);
+    if (range.low >= range.high) return;
+    const int64_t guess = range.guess(id), low = range.low, high = range.high;
+    const int64_t error = int64_t{big_endian_at(id + 1)} - big_endian_at(id_at(guess) + 1);
+    const int64_t position = std::clamp(guess + error / 4 * (high - low) / (1 << 30), low, high - 1);
+    for (const int64_t near : {std::max(position - 3, low), position, std::min(position + 3, high - 1)})
+      prefetch_line(id_at(near));
+    prefetch_line(offsets_ + position * 4);
   }
 
   // 0 if the index is at fault.
@@ -114,11 +131,21 @@ class MappedPack {
     return true;
   }
 
+  // Like `parse`, for an entry of a known type whose size the rest of the pack could hold.
+  bool parse_sound(uint64_t offset, Entry& entry) const {
+    if (!parse(offset, entry) || entry.type == 0 || entry.type == 5) return false;
+    const size_t stored = stream_of(entry).size;
+    return stored > 0 && entry.size <= stored * kMaxDeflateRatio;
+  }
+
  private:
+  static constexpr uint64_t kMaxDeflateRatio = 1032;
   static constexpr size_t kFanoutAt = 8, kIdsAt = kFanoutAt + 256 * 4, kPackHeaderBytes = 12;
 
   struct Range {
     uint64_t low, high;
+
+    uint32_t guess(const uint8_t* id) const { return low + ((high - low) * big_endian_at(id + 1) >> 32); }
   };
 
   // The positions of the ids that start with the same byte.

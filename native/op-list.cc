@@ -2,6 +2,7 @@
 
 #include "batch/batch.h"
 #include "history/request.h"
+#include "list/list.h"
 
 namespace packlens {
 namespace {
@@ -36,7 +37,7 @@ void OpList::load(const double* fields, size_t count, const RegionTable& regions
   for (Step& step : steps_) {
     size_t op, source, target;
     Space from, to;
-    const bool known = to_size(fields[kOp], static_cast<size_t>(Op::kFormatHeaders), op);
+    const bool known = to_size(fields[kOp], static_cast<size_t>(Op::kCompose), op);
     if (known && locate(fields + kSource, regions, caller, source, from) &&
         locate(fields + kTarget, regions, caller, target, to) && !(target && regions[target]->is_file())) {
       hold(source);
@@ -59,6 +60,8 @@ Result OpList::perform(const Step& step, Workspace& workspace) {
   if (step.op == Op::kSplitIds) return split_ids(step.source, step.target, workspace);
   if (step.op == Op::kFindInfo) return find_info(step.source, step.target, workspace);
   if (step.op == Op::kFormatHeaders) return format_headers(step.source, step.target, workspace);
+  if (step.op == Op::kFindChains) return find_chains(step.source, step.target, workspace);
+  if (step.op == Op::kCompose) return compose(step.source, step.target, workspace);
   return packlens::perform(step.op, step.source, step.target, workspace);
 }
 
@@ -68,7 +71,7 @@ void OpList::run(Workspace& workspace, const std::atomic<bool>* cancelled) {
   for (size_t i = 0; i < steps_.size(); i++) {
     if (cancelled && cancelled->load(std::memory_order_relaxed)) return;
     // Sources are scattered, so nearly each one would be a cache miss.
-    if (i + 4 < steps_.size()) __builtin_prefetch(steps_[i + 4].source.data);
+    if (i + 4 < steps_.size()) prefetch_line(steps_[i + 4].source.data);
     Step& step = steps_[i];
     if (uses_links(step.op) && links_failure) {
       step.result = links_failure;

@@ -1,13 +1,10 @@
-#include "../mapped-pack.h"
+#include "../locate.h"
 #include "batch.h"
 
 namespace packlens {
 namespace {
 
 constexpr size_t kLookAhead = 8;
-// `MAX_PACKS` in info-finder.ts.
-constexpr size_t kMaxPacks = 8;
-constexpr uint64_t kMaxDeflateRatio = 1032;
 
 // The types of deltas, which otherwise take a walk down the whole chain. Threads share it without a lock:
 // a slot is one word that names its entry, so whatever a thread finds there is true.
@@ -42,22 +39,10 @@ class TypeCache {
   uint64_t count_;
 };
 
-// An offset of 0 is no entry's.
-struct Location {
-  uint64_t offset = 0;
-  size_t pack = 0;
-};
-
-bool parse_sound(const MappedPack& pack, uint64_t offset, MappedPack::Entry& entry) {
-  if (!pack.parse(offset, entry) || entry.type == 0 || entry.type == 5) return false;
-  const size_t stored = pack.stream_of(entry).size;
-  return stored > 0 && entry.size <= stored * kMaxDeflateRatio;
-}
-
 // 0 if the chain is broken or too long. `entry` is the delta's.
 unsigned type_of_delta(const MappedPack& pack, Location place, MappedPack::Entry entry, size_t max_depth,
                        TypeCache& cache, std::vector<uint64_t>& path) {
-  const auto key_of = [&](uint64_t offset) { return offset * kMaxPacks + place.pack; };
+  const auto key_of = [&](uint64_t offset) { return offset * MappedPack::kMostSearched + place.pack; };
   max_depth = std::min<size_t>(max_depth, pack.count());
   unsigned type = 0;
   size_t depth = 0;
@@ -68,26 +53,11 @@ unsigned type_of_delta(const MappedPack& pack, Location place, MappedPack::Entry
     offset = entry.base_at;
     if (offset >= pack.entries().size) return 0;
     if (cache.find(key_of(offset), type, depth)) break;
-    if (!parse_sound(pack, offset, entry)) return 0;
+    if (!pack.parse_sound(offset, entry)) return 0;
     if (entry.type < MappedPack::kOffsetDelta) type = entry.type;
   }
   for (size_t i = path.size(); i-- > 0;) cache.add(key_of(path[i]), type, ++depth);
   return depth <= max_depth ? type : 0;
-}
-
-std::vector<Location> locate(const std::vector<MappedPack>& packs, Bytes ids, size_t id_length) {
-  std::vector<Location> places(ids.size / id_length);
-  for (size_t i = 0; i < places.size(); i++) {
-    if (i + kLookAhead < places.size()) packs[0].prefetch(ids.data + (i + kLookAhead) * id_length);
-    for (size_t pack = 0; pack < packs.size(); pack++) {
-      uint32_t position;
-      if (!packs[pack].search(ids.data + i * id_length, position)) continue;
-      const uint64_t offset = packs[pack].offset_at(position);
-      if (offset < packs[pack].entries().size) places[i] = {offset, pack};
-      break;
-    }
-  }
-  return places;
 }
 
 }  // namespace
@@ -97,23 +67,24 @@ Result find_info(Bytes ids, Space target, Workspace& workspace) {
   uint32_t settings[2];
   TypeCache cache(workspace.first_target);
   if (!read_settings(workspace, settings) || !cache.valid()) return kUnreadable;
-  if (links.size() < 3 || links.size() % 2 == 0 || links.size() / 2 > kMaxPacks) return kUnreadable;
+  if (!MappedPack::are_pairs(links.size())) return kUnreadable;
   const auto [id_length, max_depth] = settings;
   const size_t count = ids.size / id_length;
   if (target.size != count * (sizeof(double) + 1)) return kWrongSize;
 
   std::vector<MappedPack> packs;
   for (size_t i = 1; i < links.size(); i += 2) packs.emplace_back(links[i], links[i + 1], id_length);
-  const std::vector<Location> places = locate(packs, ids, id_length);
+  std::vector<Location> places(count);
+  locate(packs, ids.data, id_length, count, places.data());
   std::vector<uint64_t> path;
   for (size_t i = 0; i < count; i++) {
     if (i + kLookAhead < count) {
       const Location later = places[i + kLookAhead];
-      __builtin_prefetch(packs[later.pack].entries().data + later.offset);
+      prefetch_line(packs[later.pack].entries().data + later.offset);
     }
     const MappedPack& pack = packs[places[i].pack];
     MappedPack::Entry entry{};
-    unsigned type = parse_sound(pack, places[i].offset, entry) ? entry.type : 0;
+    unsigned type = pack.parse_sound(places[i].offset, entry) ? entry.type : 0;
     auto size = static_cast<Result>(entry.size);
     if (type >= MappedPack::kOffsetDelta) {
       size = perform(Op::kPeekDelta, pack.stream_of(entry), {}, workspace);

@@ -36,7 +36,7 @@ class PackedObjects {
 
   // A search misses the processor's cache twice or more. This starts on that, for the largest pack.
   void prefetch(const uint8_t* id) const {
-    if (!packs_.empty()) packs_[0].prefetch(id);
+    if (!packs_.empty()) packs_[0].prefetch_guess(id);
   }
 
   bool find(const uint8_t* id, IndexRow& row) const;

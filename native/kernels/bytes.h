@@ -37,6 +37,15 @@ inline uint32_t big_endian_at(const uint8_t* bytes) {
   return uint32_t{bytes[0]} << 24 | uint32_t{bytes[1]} << 16 | uint32_t{bytes[2]} << 8 | bytes[3];
 }
 
+// Starts to load the cache line of `address`, which need not be valid. Without the empty statement, GCC takes
+// a function that only prefetches for one with no effect, and drops the calls to it.
+inline void prefetch_line(const void* address) {
+  __builtin_prefetch(address);
+#ifndef __wasm__
+  asm volatile("");
+#endif
+}
+
 // A count or a size, or one of the negative failures.
 using Result = int64_t;
 

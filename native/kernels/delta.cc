@@ -238,7 +238,7 @@ Result Patcher::apply(Bytes base, const std::vector<Bytes>& deltas, Space out) {
 
   // The deltas lie all over a large window. Asking for them together overlaps the waits.
   for (const Bytes& delta : deltas) {
-    for (size_t at = 0; at < std::min<size_t>(delta.size, 512); at += 64) __builtin_prefetch(delta.data + at);
+    for (size_t at = 0; at < std::min<size_t>(delta.size, 512); at += 64) prefetch_line(delta.data + at);
   }
   pieces_.clear();
   if (out.size) pieces_.push_back({0, out.size, 0});

@@ -17,8 +17,8 @@ Result gather(Bytes source, Bytes offsets, Space target) {
   for (size_t i = 0; i < count; i++) {
     if (i + kLookAhead < count) {
       const size_t later = offset_of(i + kLookAhead);
-      __builtin_prefetch(source.data + later);
-      __builtin_prefetch(source.data + std::min(later + kPeekBytes - 1, source.size));
+      prefetch_line(source.data + later);
+      prefetch_line(source.data + std::min(later + kPeekBytes - 1, source.size));
     }
     const size_t offset = offset_of(i);
     uint8_t* const head = target.data + i * kPeekBytes;

@@ -36,7 +36,9 @@ enum class Op {
   kDiffTrees,
   kSplitIds,
   kFindInfo,
-  kFormatHeaders
+  kFormatHeaders,
+  kFindChains,
+  kCompose
 };
 
 inline bool uses_links(Op op) { return op == Op::kApply || op >= Op::kGather; }

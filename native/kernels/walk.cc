@@ -16,8 +16,7 @@ constexpr size_t kLevels = 32, kInflatedPerWalk = 128 << 10;
 constexpr size_t kLookAhead = 4;
 
 void prefetch(Bytes bytes, double at) {
-  if (at >= 0 && at < static_cast<double>(bytes.size))
-    __builtin_prefetch(bytes.data + static_cast<int64_t>(at));
+  if (at >= 0 && at < static_cast<double>(bytes.size)) prefetch_line(bytes.data + static_cast<int64_t>(at));
 }
 
 }  // namespace

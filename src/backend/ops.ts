@@ -38,6 +38,9 @@ export const enum Op {
   SplitIds,
   FindInfo,
   FormatHeaders,
+  /** And these two, for native/list/list.h. */
+  FindChains,
+  Compose,
 }
 
 /** Whether `op` takes the ranges that were linked. */
@@ -107,6 +110,14 @@ export class OpList {
     fields[at + Field.TargetOffset] = to;
     fields[at + Field.TargetLength] = size;
     return this.count++;
+  }
+
+  /** Appends operations that were planned elsewhere. */
+  append(fields: Float64Array): void {
+    const at = this.count * Field.Count;
+    while (at + fields.length > this.fields.length) this.grow();
+    this.fields.set(fields, at);
+    this.count += fields.length / Field.Count;
   }
 
   /** Appends an operation that writes nothing. */

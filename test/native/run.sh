@@ -8,7 +8,7 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 out=build/sanitized
 mkdir -p $out
-core=(native/{op-list,pool,region,sigbus}.cc native/{batch,history}/*.cc native/kernels/{,*/}*.cc)
+core=(native/{op-list,pool,region,sigbus}.cc native/{batch,history,list}/*.cc native/kernels/{,*/}*.cc)
 # With a bare host, our own inflater and checksums run, as on Bun and Deno. `npm test` runs Node's.
 flags=(-std=c++17 -O1 -g1 -Wall -Wextra -Werror -pthread -DPACKLENS_BARE_HOST -fno-sanitize-recover=all)
 libraries=(-lz -lcrypto)

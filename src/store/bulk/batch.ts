@@ -42,6 +42,7 @@ export class Batch implements ObjectBatch {
   /** For each item that is hashed, the index of that operation. */
   private readonly hashOps = new Int32Array(MAX_ITEMS);
   private used = 0;
+  private hasPlaced = false;
 
   constructor(
     private readonly settings: Settings,
@@ -67,6 +68,7 @@ export class Batch implements ObjectBatch {
   reset(): this {
     this.count = this.used = 0;
     this.isDense = true;
+    this.hasPlaced = false;
     this.limit = BATCH_BYTES;
     this.ops.clear();
     return this;
@@ -95,7 +97,8 @@ export class Batch implements ObjectBatch {
 
   /** Takes room for an object and its frame. Returns its offset, or -1 if the batch is full. The first always fits. */
   place(type: TypeCode, size: number): number {
-    if (this.ops.count === 0) this.fit(type, size);
+    if (!this.hasPlaced) this.fit(type, size);
+    this.hasPlaced = true;
     const offset = this.used + this.frame.before(type, size);
     const end = offset + size + this.frame.after(type);
     if (end > this.limit) return -1;
@@ -124,9 +127,14 @@ export class Batch implements ObjectBatch {
     copyId(ids, at, this.ids, item * idLength, idLength);
   }
 
+  /** Lines up a range as an operation's first link, with the item table for it to change. */
+  linkItems(source: number, at: number, length: number): void {
+    this.ops.add(Op.Link, source, at, length, this.table.id, 0, this.tableBytes);
+  }
+
   /** Lines up `length` bytes of rows, with the table that their walk will fill, and then the frame. */
   linkRows(rows: Region, at: number, length: number): void {
-    this.ops.add(Op.Link, rows.id, at, length, this.table.id, 0, this.tableBytes);
+    this.linkItems(rows.id, at, length);
     this.linkFrame();
   }
 

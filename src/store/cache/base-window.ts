@@ -35,6 +35,20 @@ const enum Word {
   Count = 12,
 }
 
+/** What the addon needs to add records within a round, as doubles. It changes the first three. */
+export const enum WindowState {
+  Head,
+  HeadOffset,
+  Added,
+  Floor,
+  FadingBelow,
+  HeadLimit,
+  AddedLimit,
+  Capacity,
+  Region,
+  Count,
+}
+
 const RECORD_BYTES = Slot.Count * 8 + 4;
 /** The budget for each record, with its bytes. Small deltas outnumber all else. */
 const BYTES_PER_RECORD = 512;
@@ -49,10 +63,11 @@ const FRESH = 0.62;
 
 export class BaseWindow {
   readonly region: Region;
+  /** The records and then the buckets, if the addon can get at them. native/list/window.h mirrors them. */
+  readonly tables: Region | undefined;
   /** Records below this position are about to be lost, and worth copying if they are in use. */
   fadingBelow = FRACTION;
 
-  private readonly tables: Region | undefined;
   private readonly doubles: Float64Array;
   private readonly words: Int32Array;
   private readonly buckets: Int32Array;
@@ -115,6 +130,25 @@ export class BaseWindow {
     this.addedLimit = added + (records * quota) / roundsInFlight;
     this.floor = this.keeps ? this.oldestWithin(1 - quota) : head;
     this.fadingBelow = this.oldestWithin(FRESH);
+  }
+
+  describe(state: Float64Array): void {
+    state[WindowState.Head] = this.head;
+    state[WindowState.HeadOffset] = this.headOffset;
+    state[WindowState.Added] = this.added;
+    state[WindowState.Floor] = this.floor;
+    state[WindowState.FadingBelow] = this.fadingBelow;
+    state[WindowState.HeadLimit] = this.headLimit;
+    state[WindowState.AddedLimit] = this.addedLimit;
+    state[WindowState.Capacity] = this.capacity;
+    state[WindowState.Region] = this.region.id;
+  }
+
+  /** Takes over the records that the addon has added. */
+  adopt(state: Float64Array): void {
+    this.head = state[WindowState.Head];
+    this.headOffset = state[WindowState.HeadOffset] | 0;
+    this.added = state[WindowState.Added];
   }
 
   /** Whether this round may still add `count` records of `bytes` bytes in all. */

@@ -39,6 +39,16 @@ const BYTES_PER_DELTA_BYTE = 16;
 /** A chain's foot is kept as a base from the first length on if that pays, and from the second always. */
 const MIN_COLLAPSE = 3;
 const ALWAYS_COLLAPSE = 100;
+/** For the addon's twin of `collapse`. */
+export const COLLAPSE_RULES: readonly number[] = [
+  BYTES_PER_LINK,
+  BYTES_PER_DELTA_BYTE,
+  MIN_COLLAPSE,
+  ALWAYS_COLLAPSE,
+];
+
+/** A note is the index of an operation, its record, and the size or CRC to expect. */
+export const NOTE_FIELDS = 3;
 
 /** Whether reads from `pack` check CRCs, or else hashes. A version 1 index has no CRCs. */
 export function checksCrcs({ verify }: Settings, pack: Pack): boolean {
@@ -53,22 +63,32 @@ export function checksHashes(settings: Settings, pack: Pack): boolean {
 export class Loading {
   readonly ops: OpList = new OpList();
   bytes = 0;
-  /** For each operation that matters: its index, its record, and the size or CRC to expect. */
-  private readonly notes: number[] = [NaN];
+  /** One for each operation that matters. */
+  private notes = new Float64Array(16 * NOTE_FIELDS);
   private noted = 0;
 
   note(op: number, record: number, expected: number): void {
+    if (this.noted === this.notes.length) this.growNotes(NOTE_FIELDS);
     this.notes[this.noted++] = op;
     this.notes[this.noted++] = record;
     this.notes[this.noted++] = expected;
   }
 
+  /** Takes operations and notes that were planned elsewhere, and that inflate `bytes` bytes. */
+  append(fields: Float64Array, notes: Float64Array, bytes: number): void {
+    if (this.noted + notes.length > this.notes.length) this.growNotes(notes.length);
+    this.notes.set(notes, this.noted);
+    this.noted += notes.length;
+    this.ops.append(fields);
+    this.bytes += bytes;
+  }
+
   /** After the list has run: gives each record its size, or hides it. Empties the list. */
   settle(window: BaseWindow, maxObjectSize: number): void {
     const { notes, ops } = this;
-    for (let at = 0; at < this.noted; at += 3) {
-      const result = ops.result(notes[at]);
-      const record = notes[at + 1];
+    for (let at = 0; at < this.noted; at += NOTE_FIELDS) {
+      const result = ops.result(notes[at] | 0);
+      const record = notes[at + 1] | 0;
       const expected = notes[at + 2];
       // A CRC, or another test, follows its entry's inflation, under the complement of the record.
       if (record < 0) {
@@ -80,6 +100,12 @@ export class Loading {
     }
     this.noted = this.bytes = 0;
     ops.clear();
+  }
+
+  private growNotes(more: number): void {
+    const notes = new Float64Array((this.noted + more) * 4);
+    notes.set(this.notes);
+    this.notes = notes;
   }
 }
 
@@ -97,6 +123,12 @@ export class Chains {
     const records = new Int32Array((this.end + count) * 2);
     records.set(this.records);
     this.records = records;
+  }
+
+  append(records: Int32Array): void {
+    this.reserve(records.length);
+    this.records.set(records, this.end);
+    this.end += records.length;
   }
 }
 
@@ -177,7 +209,7 @@ export class ChainLoader {
 
   private trace(pack: Pack, offset: number): number {
     const { window, entry, settings } = this;
-    const { key, count: entries } = pack.data;
+    const { key, end, count: entries } = pack.data;
     // A chain with more links than the pack has entries is a cycle.
     const maxDepth = Math.min(settings.maxDeltaDepth, entries);
     const wantsCrc = checksCrcs(settings, pack);
@@ -215,7 +247,8 @@ export class ChainLoader {
       this.newRecords += isNeeded ? 1 : 0;
       this.newBytes += isNeeded ? length : 0;
       if (!isDelta(type)) return (this.depth = count + base) <= maxDepth ? count + 1 : Refusal.Unusual;
-      if (base < 0) break;
+      // Beyond the end, the key would be one of another pack.
+      if (base < 0 || base >= end) break;
       offset = base;
     }
     return Refusal.Unusual;

@@ -12,21 +12,19 @@ import { MAX_WINDOW_BYTES } from '../../settings';
 import { budgetNow, Claim } from '../../cache/budget';
 import { InFlight } from '../in-flight';
 import { LooseLoader } from './loose-loader';
-import { ChainLoader, Chains, checksHashes, Loading, Refusal } from '../../read/chain-loader';
+import { ChainLoader, checksHashes, Loading, Refusal } from '../../read/chain-loader';
 import type { ObjectReader } from '../../read/object-reader';
 import type { Sources } from '../../sources/sources';
+import { ChainFinder } from './chain-finder';
+import { BatchComposer, type Composer, LinkComposer } from './composer';
+import { Round, ROUND_REQUESTS } from './round';
+import { type SearchedPack, searchedPacks } from './searched-packs';
 import { Locations, SWEEP_IDS } from './locations';
 import { LEAST_BATCH_BYTES, type Loop, type Steps } from '../loop';
 import type { Batch } from '../batch';
 
-/** Rounds double in size up to the second. Small ones set the threads to work soon, and show V8 every path early. */
+/** Rounds double in size from this. Small ones set the threads to work soon, and show V8 every path early. */
 const FIRST_ROUND_REQUESTS = 32;
-const ROUND_REQUESTS = 4096;
-const ROUND_LINKS = 1 << 18;
-/** A list of stage 1 is submitted at either size, so that threads start while planning goes on. */
-const LOADING_OPS = 512;
-const LOADING_BYTES = 192 << 10;
-const PLACED_SLOTS = 8192;
 /** What a reader holds beside its window, with one thread; and the least window with which it is worth having. */
 const READER_BYTES = (2 << 20) + LEAST_BATCH_BYTES;
 const LEAST_WINDOW_BYTES = 4 << 20;
@@ -38,30 +36,22 @@ export function hasRoomForListReader(): boolean {
   return budgetNow().room >= READER_BYTES + 2 * LEAST_WINDOW_BYTES;
 }
 
-class Round {
-  /** The index of its first request in the list. */
-  first = 0;
-  count = 0;
-  /** The count at which it ends. */
-  limit = 0;
-  readonly chains = new Chains(ROUND_REQUESTS);
-  /** Request `i` has the records from `bounds[i]` to `bounds[i + 1]`: none if it is not delivered. */
-  readonly bounds = new Int32Array(ROUND_REQUESTS + 1);
-  readonly depths = new Int32Array(ROUND_REQUESTS);
-  readonly hashed = new Uint8Array(ROUND_REQUESTS);
-
+class LoadingRound extends Round {
   constructor(
     readonly loadings: InFlight<Loading>,
     readonly loose: LooseLoader,
-  ) {}
+  ) {
+    super();
+  }
 }
 
 export class ListReader {
   private readonly loader: ChainLoader;
-  private readonly rounds: Round[];
-  /** Of the batch being filled: the record of each item, and by a record's low bits, its likely item. */
-  private readonly itemRecords = new Int32Array(ROUND_REQUESTS);
-  private readonly placed = new Int32Array(PLACED_SLOTS);
+  private readonly composer: Composer;
+  private readonly finder: ChainFinder | undefined;
+  /** Those that `finder` searches, if it serves the ids in hand. */
+  private searched: SearchedPack[] | undefined;
+  private readonly rounds: LoadingRound[];
   private readonly spareLoadings: Loading[] = [new Loading()];
   private readonly sources: Sources;
   private roundRequests = FIRST_ROUND_REQUESTS;
@@ -79,13 +69,20 @@ export class ListReader {
     claim.resize(READER_BYTES, READER_BYTES);
     loop.onRest(() => claim.release());
     this.sources = reader.sources;
-    this.rounds = [0, 1].map(() => new Round(new InFlight(loop), new LooseLoader(settings, reader.sources)));
+    this.rounds = [0, 1].map(
+      () => new LoadingRound(new InFlight(loop), new LooseLoader(settings, reader.sources)),
+    );
     const most = expected === Infinity ? MAX_WINDOW_BYTES : settings.windowBytes;
     const window = reader.windows.take(
       Math.min(most, (expected + 256) * WINDOW_BYTES_PER_REQUEST),
       reader.cache.bytesHeld,
     );
     this.loader = new ChainLoader(settings, window);
+    const { tables } = window;
+    this.finder = tables && new ChainFinder(settings, window, tables);
+    this.composer = tables
+      ? new BatchComposer(settings.backend, window, tables)
+      : new LinkComposer(this.loader);
     loop.onRest(() => this.close());
   }
 
@@ -99,7 +96,8 @@ export class ListReader {
         ids.subarray(first * idLength, Math.min(count, first + SWEEP_IDS) * idLength),
         idLength,
       );
-      yield* locations.fill(this.sources);
+      this.searched = this.finder && searchedPacks(this.loop.settings, this.sources.packs);
+      if (!this.searched) yield* locations.fill(this.sources);
       yield* this.readFound(locations, frame);
     }
     this.isMidList = false;
@@ -107,6 +105,7 @@ export class ListReader {
 
   private close(): void {
     this.reader.windows.giveBack(this.loader.window, !this.isMidList);
+    this.composer.release();
     for (const { loose } of this.rounds) loose.release();
   }
 
@@ -148,24 +147,36 @@ export class ListReader {
   }
 
   /** Stage 1. */
-  private *plan(round: Round, locations: Locations, first: number): Steps<never> {
-    round.first = first;
-    round.count = round.chains.end = 0;
-    round.limit = Math.min(this.roundRequests, locations.count - first);
+  private *plan(round: LoadingRound, locations: Locations, first: number): Steps<never> {
+    round.begin(first, Math.min(this.roundRequests, locations.count - first));
     this.roundRequests = Math.min(ROUND_REQUESTS, this.roundRequests * 2);
     if (round.limit > 0) this.loader.window.beginRound(2);
     round.loose.beginRound();
     while (round.count < round.limit) {
       const loading = this.spareLoadings.pop() ?? new Loading();
-      while (this.load(round, locations, loading));
+      if (this.searched) while (this.loadFound(this.searched, round, locations, loading));
+      else while (this.load(round, locations, loading));
       if (loading.ops.count > 0) round.loadings.submit(loading);
       else this.spareLoadings.push(loading);
       yield PAUSE;
     }
   }
 
+  /** Like `load`, for as many requests as the addon takes and the one that it stops at. */
+  private loadFound(
+    packs: SearchedPack[],
+    round: LoadingRound,
+    locations: Locations,
+    loading: Loading,
+  ): boolean {
+    const done = (this.finder as ChainFinder).load(packs, locations.ids, round, loading);
+    if (done > 0 && !round.advance(done, loading)) return false;
+    locations.findOne(this.sources.finder, round.first + round.count);
+    return this.load(round, locations, loading);
+  }
+
   /** Adds a request to the round, or ends the round before it. Returns whether `loading` can take another. */
-  private load(round: Round, locations: Locations, loading: Loading): boolean {
+  private load(round: LoadingRound, locations: Locations, loading: Loading): boolean {
     const { loader } = this;
     const { chains, count: request } = round;
     const pack = locations.packs[round.first + request];
@@ -178,59 +189,37 @@ export class ListReader {
     round.depths[request] = pack ? loader.depth : 0;
     round.hashed[request] = Number(outcome > 0 && (!pack || checksHashes(this.loop.settings, pack)));
     round.bounds[request + 1] = chains.end;
-    const count = (round.count = isPutOff ? request : request + 1);
-    round.limit = isPutOff || chains.end >= ROUND_LINKS ? count : round.limit;
-    const isLong =
-      loading.ops.count >= LOADING_OPS || loading.bytes >= LOADING_BYTES || count % LOADING_OPS === 0;
-    return count < round.limit && !isLong;
+    round.limit = isPutOff ? request : round.limit;
+    return round.advance(isPutOff ? 0 : 1, loading);
   }
 
   /** Stage 2, for as many requests as fit. Returns the first that did not. */
-  private fill(batch: Batch, round: Round, request: number, ids: Buffer): number {
-    const { loader } = this;
-    const { idLength, counters } = this.loop.settings;
-    const { records } = round.chains;
-    for (; request < round.count && !batch.isFull; request++) {
-      const start = round.bounds[request];
-      const end = round.bounds[request + 1];
-      const size = start < end ? loader.sizeOf(records, start, end) : -1;
-      let item: number;
-      if (size < 0) {
-        item = batch.addItem(TypeCode.None, 0, 0, -1);
-        this.itemRecords[item] = -1;
-      } else {
-        const type = loader.window.type(records[end - 1]);
-        const offset = batch.place(type, size);
-        if (offset < 0) break;
-        item = batch.addItem(type, size, offset, this.compose(batch, records, start, end, offset));
-        this.placed[records[start] % PLACED_SLOTS] = item;
-        this.itemRecords[item] = records[start];
-        counters.countRead(round.depths[request]);
-      }
-      batch.setId(item, ids, (round.first + request) * idLength);
-    }
-    return request;
+  private fill(batch: Batch, round: Round, first: number, ids: Buffer): number {
+    const { idLength } = this.loop.settings;
+    let end = first;
+    while (end < round.count && !batch.isFull && this.addItem(batch, round, end)) end++;
+    batch.ids.set(ids.subarray((round.first + first) * idLength, (round.first + end) * idLength));
+    this.composer.finish(batch, round, first);
+    return end;
   }
 
-  /** Starts from the nearest ancestor that the batch already holds, if there is one. */
-  private compose(batch: Batch, records: Int32Array, start: number, end: number, to: number): number {
-    const { loader } = this;
-    const { id } = batch.region;
-    for (let i = start; i < end - 1; i++) {
-      const item = this.placed[records[i] % PLACED_SLOTS];
-      if (item >= batch.count || this.itemRecords[item] !== records[i]) continue;
-      const op = loader.link(records, start, i, batch.ops);
-      return batch.ops.add(
-        op,
-        id,
-        batch.offsets[item],
-        batch.sizes[item],
-        id,
-        to,
-        loader.window.size(records[start]),
-      );
+  /** Returns false if the object does not fit. */
+  private addItem(batch: Batch, round: Round, request: number): boolean {
+    const { composer } = this;
+    const { records } = round.chains;
+    const start = round.bounds[request];
+    const end = round.bounds[request + 1];
+    const size = start < end ? composer.sizeOf(records, start, end) : -1;
+    if (size < 0) {
+      batch.addItem(TypeCode.None, 0, 0, -1);
+      return true;
     }
-    return loader.expand(records, start, end, batch.ops, id, to);
+    const type = this.loader.window.type(records[end - 1]);
+    const offset = batch.place(type, size);
+    if (offset < 0) return false;
+    batch.addItem(type, size, offset, composer.add(batch, records, start, end, offset));
+    this.loop.settings.counters.countRead(round.depths[request]);
+    return true;
   }
 
   private settle(batch: Batch, failures: number): void {

@@ -34,6 +34,13 @@ export class Locations {
     }
   }
 
+  /** Looks up one id, in place of `fill`. */
+  findOne(finder: PackFinder, index: number): void {
+    if (!finder.find(this.ids, index * this.idLength)) return;
+    this.packs[index] = finder.pack;
+    this.offsets[index] = finder.offset;
+  }
+
   hex(index: number): string {
     return this.ids.toString('hex', index * this.idLength, (index + 1) * this.idLength);
   }
@@ -47,10 +54,6 @@ export class Locations {
   }
 
   private find(finder: PackFinder, links: Int32Array, last: number): void {
-    for (let link = last; link > 0; link = links[link]) {
-      if (!finder.find(this.ids, (link - 1) * this.idLength)) continue;
-      this.packs[link - 1] = finder.pack;
-      this.offsets[link - 1] = finder.offset;
-    }
+    for (let link = last; link > 0; link = links[link]) this.findOne(finder, link - 1);
   }
 }

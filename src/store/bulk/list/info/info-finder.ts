@@ -5,16 +5,13 @@
 //   links      settings: id length, longest chain | its target: the cache of types | each index and its pack
 import type { Region } from '../../../../backend/backend';
 import { Op } from '../../../../backend/ops';
-import { orNothing } from '../../../../errors';
 import { TypeCode } from '../../../../object-type';
-import type { PackData } from '../../../../pack/pack-data';
 import type { Pack } from '../../../../pack/pack';
 import { INFO_BATCH_ITEMS } from '../../../internal';
 import type { Loop } from '../../loop';
+import { linkPacks, probePacks, type SearchedPack, searchedPacks } from '../searched-packs';
 import { SizeBatch, SizeBatches } from './size-batch';
 
-/** They are searched in turn. With more, the tables that TypeScript keeps are quicker. */
-const MAX_PACKS = 8;
 const CACHE_BYTES = 1 << 20;
 const SETTINGS_BYTES = 8;
 const ANSWER_BYTES = 9;
@@ -37,7 +34,7 @@ class FoundBatch extends SizeBatch {
 
 export class InfoFinder {
   readonly batches: SizeBatches<FoundBatch>;
-  private packs: { index: Region; data: PackData }[] = [];
+  private packs: SearchedPack[] = [];
   /** The cache, which holds for `packs` alone, and then the settings. */
   private shared: Region | undefined;
 
@@ -48,14 +45,9 @@ export class InfoFinder {
 
   /** Returns whether it can answer for these packs. No batch may be in flight. */
   use(packs: readonly Pack[]): boolean {
-    const { backend, verify, idLength, maxDeltaDepth } = this.loop.settings;
-    // Headers alone prove nothing, so a store that verifies leaves every object to single reads.
-    if (backend.name !== 'native' || verify !== 'none' || packs.length === 0 || packs.length > MAX_PACKS) {
-      return false;
-    }
-    if (!packs.every((pack) => orNothing(() => pack.data && pack.index.version) === 2)) return false;
-    const opened = packs.map(({ index, data }) => ({ index: index.file.region, data }));
-    opened.sort((a, b) => b.data.count - a.data.count);
+    const { idLength, maxDeltaDepth } = this.loop.settings;
+    const opened = searchedPacks(this.loop.settings, packs);
+    if (!opened) return false;
     if (opened.length === this.packs.length && opened.every(({ data }, at) => data === this.packs[at].data)) {
       return true;
     }
@@ -72,16 +64,9 @@ export class InfoFinder {
     const { id: shared } = this.shared as Region;
     block.view().set(ids, IDS_AT);
     ops.add(Op.Link, shared, CACHE_BYTES, SETTINGS_BYTES, shared, 0, CACHE_BYTES);
-    for (const { index, data } of this.packs) {
-      ops.inspect(Op.Link, index.id, 0, index.size);
-      ops.inspect(Op.Link, data.region.id, 0, data.end);
-    }
+    linkPacks(ops, this.packs);
     ops.add(Op.FindInfo, block.id, IDS_AT, ids.length, block.id, 0, count * ANSWER_BYTES);
-    // A file that shrank meanwhile has read as zeros, which only an operation whose source it is will tell.
-    for (const { index, data } of this.packs) {
-      ops.inspect(Op.Crc, index.id, 0, 0);
-      ops.inspect(Op.Crc, data.region.id, 0, 0);
-    }
+    probePacks(ops, this.packs);
   }
 
   private allocate(size: number): Region {
