@@ -3,7 +3,7 @@ import type { ObjectType } from '../object-type';
 import type { RepositoryContext } from '../git-dir/context';
 import { StagedEntries } from './path/staged-entries';
 import type { Layout } from '../git-dir/layout';
-import { findPath } from '../trees/find-path';
+import { findPath, Trail } from '../trees/find-path';
 import { TreeCache } from '../trees/tree-cache';
 import { type CommandScope, commandScope, libraryScope } from './audiences';
 import type { Lookup, LookupOptions, NotFound } from './lookup';
@@ -28,6 +28,8 @@ export class NameResolver {
   private index: StagedEntries | undefined;
   /** In a batch, the tree that each revision in front of a `:path` stands for. */
   private readonly roots = new Map<string, string>();
+  /** In a batch too, and as long. Its paths mostly come folder by folder. */
+  private trail: Trail | undefined;
   private command: CommandScope | undefined;
 
   constructor(private readonly context: RepositoryContext) {
@@ -65,6 +67,7 @@ export class NameResolver {
   /** Forgets what refs and the index held. A batch calls this whenever new input has arrived. */
   refresh(): void {
     if (this.roots.size > 0) this.roots.clear();
+    this.trail = undefined;
     this.index?.refresh();
   }
 
@@ -133,8 +136,11 @@ export class NameResolver {
       }
     }
     const path = fromTop(this.context.layout, given);
-    const result =
-      root === undefined ? undefined : (options?.followSymlinks ? followPath : entryAt)(scope, root, path);
+    let result: Lookup | undefined;
+    if (root !== undefined) {
+      const trail = options?.mode === 'batch' ? (this.trail ??= new Trail()) : undefined;
+      result = options?.followSymlinks ? followPath(scope, root, path) : entryAt(scope, root, path, trail);
+    }
     if (result || options?.mode === 'batch') return result ?? MISSING;
     if (scope.isLibrary && root !== undefined) {
       const note = submoduleNote(path, (folder) => findPath(this.trees, root, folder)?.mode);
@@ -166,7 +172,7 @@ export class NameResolver {
   }
 }
 
-function entryAt(scope: Scope, root: string, path: string): Lookup | undefined {
-  const entry = unlessUnreadable(scope, () => findPath(scope.trees(), root, path));
+function entryAt(scope: Scope, root: string, path: string, trail: Trail | undefined): Lookup | undefined {
+  const entry = unlessUnreadable(scope, () => findPath(scope.trees(), root, path, trail));
   return entry && { kind: 'found', id: entry.id, mode: path === '' ? undefined : entry.mode, path };
 }

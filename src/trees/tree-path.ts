@@ -10,8 +10,11 @@ export interface Pathspec {
   readonly folderOnly: boolean;
 }
 
+const ODD_NAME = /(?:^|\/)\.{0,2}(?:\/|$)/;
+
 /** Resolves `.`, `..` and doubled slashes in a byte string. `undefined` if it climbs above the root. */
 export function normalizePath(bytes: string): Pathspec | undefined {
+  if (!ODD_NAME.test(bytes)) return { names: bytes.split('/'), folderOnly: false };
   const names: string[] = [];
   let folderOnly = false;
   for (const name of bytes.split('/')) {

@@ -1,9 +1,12 @@
 import type { Pathspec } from '../../trees/tree-path';
 import { BloomKey, type ChangedPaths } from '../commit-graph/bloom';
 
+const NO_PATHS: readonly Pathspec[] = [];
+
 /** A name that paths end at or lead through. One that has neither use is removed. */
 export class Branch {
-  ending: Pathspec[] = [];
+  /** Replaced and never changed: an array that is pushed to takes room for 16 more, and nearly all hold one. */
+  ending: readonly Pathspec[] = NO_PATHS;
   below: Map<string, Branch> | undefined;
   key: BloomKey | undefined;
 }
@@ -31,20 +34,27 @@ export class PathSet {
       if (!next) branch.below.set(name, (next = new Branch()));
       branch = next;
     }
-    branch.ending.push(path);
+    branch.ending = branch.ending.length === 0 ? [path] : [...branch.ending, path];
     this.paths.add(path);
   }
 
   /** Removes `path`, which must be in the set. */
   delete(path: Pathspec): void {
-    const trail = [this.root];
-    for (const name of path.names) trail.push(trail[trail.length - 1].below?.get(name) as Branch);
-    const { ending } = trail[path.names.length];
-    ending.splice(ending.indexOf(path), 1);
-    for (let depth = path.names.length; depth > 0; depth--) {
-      if (trail[depth].ending.length > 0 || trail[depth].below?.size) break;
-      trail[depth - 1].below?.delete(path.names[depth - 1]);
+    const { names } = path;
+    // The last folder on the way that has another use, and the name in it that leads on.
+    let fork = this.root;
+    let forkName = names[0];
+    let branch = this.root;
+    for (let depth = 0; depth < names.length; depth++) {
+      const below = branch.below as Map<string, Branch>;
+      if (below.size > 1 || branch.ending.length > 0) {
+        fork = branch;
+        forkName = names[depth];
+      }
+      branch = below.get(names[depth]) as Branch;
     }
+    branch.ending = branch.ending.length === 1 ? NO_PATHS : branch.ending.filter((other) => other !== path);
+    if (branch.ending.length === 0 && !branch.below?.size) fork.below?.delete(forkName);
     this.paths.delete(path);
   }
 

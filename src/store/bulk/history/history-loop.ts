@@ -47,6 +47,11 @@ export interface Limit {
   readonly below: ReadonlyMap<string, Limit> | undefined;
 }
 
+function endingOf(paths: Limit['ending']): Ending {
+  for (const { folderOnly } of paths) if (!folderOnly) return Ending.Any;
+  return paths.length === 0 ? Ending.None : Ending.Folder;
+}
+
 export class HistoryLoop {
   /** False once it is closed, as it also is with its store, or when another needs the memory: in any read. */
   isOpen = true;
@@ -109,25 +114,22 @@ export class HistoryLoop {
 
   /** Limits the comparisons of all later requests. */
   setLimit(root: Limit): void {
-    const nodes: [string, Limit][] = [['', root]];
+    const nodes = [root];
+    const names = [''];
     const words: number[] = [];
-    let names = '';
-    for (const [name, { ending, below }] of nodes) {
-      const children = [...(below ?? [])].sort(([a], [b]) => (a < b ? -1 : 1));
-      const kind =
-        ending.length === 0
-          ? Ending.None
-          : ending.every((path) => path.folderOnly)
-            ? Ending.Folder
-            : Ending.Any;
-      words.push(kind, nodes.length, children.length, names.length, name.length);
-      for (const child of children) nodes.push(child);
-      names += name;
+    for (let node = 0, nameAt = 0; node < nodes.length; nameAt += names[node++].length) {
+      const { ending, below } = nodes[node];
+      words.push(endingOf(ending), nodes.length, below?.size ?? 0, nameAt, names[node].length);
+      if (!below) continue;
+      for (const name of [...below.keys()].sort()) {
+        names.push(name);
+        nodes.push(below.get(name) as Limit);
+      }
     }
     this.limitNodes = nodes.length;
     this.limitBytes = Buffer.concat([
-      new Uint8Array(Int32Array.from(words).buffer),
-      Buffer.from(names, 'latin1'),
+      new Uint8Array(new Int32Array(words).buffer),
+      Buffer.from(names.join(''), 'latin1'),
     ]);
   }
 

@@ -15,8 +15,12 @@ import { linkPacks, MAX_SEARCHED_PACKS, probePacks, type SearchedPack } from './
 const enum Question {
   MaxDepth,
   MaxSize,
-  CollapseRules,
-  IdLength = CollapseRules + 4,
+  /** The four `COLLAPSE_RULES`. */
+  BytesPerLink,
+  BytesPerDeltaByte,
+  MinCollapse,
+  AlwaysCollapse,
+  IdLength,
   /** Where in the `Loading` and in the round's chains the answer will go. */
   FirstOp,
   FirstRecord,
