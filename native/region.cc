@@ -20,6 +20,31 @@ namespace {
 constexpr size_t kMapThreshold = 256 << 10;
 constexpr size_t kHugePage = 2 << 20;
 
+uint8_t* map_memory(size_t size) {
+  void* data = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  return data == MAP_FAILED ? nullptr : static_cast<uint8_t*>(data);
+}
+
+// Huge pages save most of the cost of first touching a large block, so it is placed to end where one does.
+// Its start is left out of them, so that a block that is hardly used stays small.
+uint8_t* map_block(size_t size) {
+#ifdef MADV_HUGEPAGE
+  const size_t page = static_cast<size_t>(sysconf(_SC_PAGESIZE));
+  if (size >= kHugePage + kMapThreshold && size < SIZE_MAX / 2 && page < kHugePage) {
+    const size_t length = (size + page - 1) / page * page;
+    uint8_t* const mapped = map_memory(length + kHugePage);
+    if (!mapped) return map_memory(size);
+    const size_t before = -reinterpret_cast<uintptr_t>(mapped + length) % kHugePage;
+    uint8_t* const data = mapped + before;
+    if (before > 0) munmap(mapped, before);
+    munmap(data + length, kHugePage - before);
+    madvise(data + kMapThreshold, length - kMapThreshold, MADV_HUGEPAGE);
+    return data;
+  }
+#endif
+  return map_memory(size);
+}
+
 }  // namespace
 
 std::shared_ptr<Region> Region::map_file(int fd, size_t size) {
@@ -51,15 +76,9 @@ std::shared_ptr<Region> Region::allocate(size_t size) {
     region->data_ = static_cast<uint8_t*>(std::malloc(std::max<size_t>(size, 1)));
     if (!region->data_) return nullptr;
   } else {
-    void* data = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (data == MAP_FAILED) return nullptr;
-    region->data_ = static_cast<uint8_t*>(data);
+    region->data_ = map_block(size);
+    if (!region->data_) return nullptr;
     region->mapped_ = size;
-#ifdef MADV_HUGEPAGE
-    // Huge pages save most of the cost of first touching a large block. Its start is left out, so
-    // that a store that is read once stays small.
-    if (size > 2 * kHugePage) madvise(region->data_ + kHugePage / 2, size - kHugePage / 2, MADV_HUGEPAGE);
-#endif
   }
   region->size_ = size;
   return region;

@@ -8,6 +8,9 @@ export const PEEK_BYTES = 64;
 /** A file that is opened briefly is copied into memory if it is no larger. */
 export const MAX_COPIED_BYTES: number = 128 << 10;
 
+/** `kMapThreshold` in native/region.cc: a block of this size is mapped, and what follows this much may be huge pages. */
+export const SMALL_PAGES_BYTES: number = 256 << 10;
+
 /** A file, or a block of memory, that operations name by number. */
 export interface Region {
   /** Negative after `release`, so that an operation planned later fails rather than strays. */

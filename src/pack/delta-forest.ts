@@ -40,12 +40,14 @@ export class DeltaForest {
   constructor(
     readonly data: PackData,
     readonly offsets: Float64Array,
+    allocate = (bytes: number): ArrayBufferLike => new ArrayBuffer(bytes),
   ) {
-    this.count = offsets.length;
-    this.parents = new Int32Array(this.count);
-    this.lengths = new Float64Array(this.count);
-    this.types = new Uint8Array(this.count);
-    this.headerLengths = new Uint8Array(this.count);
+    const count = (this.count = offsets.length);
+    const memory = allocate(count * 14);
+    this.lengths = new Float64Array(memory, 0, count);
+    this.parents = new Int32Array(memory, count * 8, count);
+    this.types = new Uint8Array(memory, count * 12, count);
+    this.headerLengths = new Uint8Array(memory, count * 13, count);
   }
 
   dataOffset(packPos: number): number {

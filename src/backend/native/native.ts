@@ -3,14 +3,12 @@ import { constants } from 'node:buffer';
 import { closeSync, type Stats } from 'node:fs';
 import { fileError } from '../../errors';
 import type { Addon } from './addon';
-import { openRegularFile, outOfMemory, PEEK_BYTES, MAX_COPIED_BYTES } from '../backend';
+import { openRegularFile, outOfMemory, PEEK_BYTES, MAX_COPIED_BYTES, SMALL_PAGES_BYTES } from '../backend';
 import type { Backend, Inflater, Pool, Region } from '../backend';
 import { CALLER, Op, OpList } from '../ops';
 import { NativePool, Watches, type Connection } from './share';
 
 const NOTHING = new Uint8Array(0);
-/** `kMapThreshold` in native/region.cc. */
-const MIN_MAPPED_BYTES = 256 << 10;
 /** Node frees a lent block only when the event loop turns, which a synchronous program may put off for ever. */
 const MAX_UNCOLLECTED_BYTES = 64 << 20;
 
@@ -56,7 +54,7 @@ export class NativeBackend implements Backend, Connection {
   }
 
   allocatePages(size: number): Region | undefined {
-    return size >= MIN_MAPPED_BYTES ? this.allocate(size) : undefined;
+    return size >= SMALL_PAGES_BYTES ? this.allocate(size) : undefined;
   }
 
   allocateToLend(size: number): Region | undefined {

@@ -24,9 +24,11 @@ export function listObjects(
   { packs, owned, singles }: Snapshot,
   order: 'id' | 'pack',
   idLength: number,
+  allocate = (bytes: number): ArrayBufferLike => new ArrayBuffer(bytes),
 ): Listing {
   const most = packs.reduce((sum, pack) => sum + pack.index.count, singles.length);
-  const listing = { ids: Buffer.allocUnsafeSlow(most * idLength), entries: new Int32Array(most) };
+  const memory = allocate(most * (4 + idLength));
+  const listing = { ids: Buffer.from(memory, most * 4), entries: new Int32Array(memory, 0, most) };
   let count = 0;
   for (const id of singles) {
     listing.ids.write(id, count * idLength, 'hex');

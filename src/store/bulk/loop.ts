@@ -142,6 +142,14 @@ export class Loop {
     this.spareBatches.push(batch);
   }
 
+  /** Zeros that last until it ends, and are quicker to touch than V8's. */
+  table(bytes: number): ArrayBufferLike {
+    const region = this.settings.backend.allocatePages?.(bytes);
+    if (!region) return new ArrayBuffer(bytes);
+    this.onEnd(() => region.release());
+    return region.view().buffer;
+  }
+
   /** Waits for a list that was submitted, and gives its number of failures. */
   *finish(ops: OpList): Steps<never, number> {
     yield ops;

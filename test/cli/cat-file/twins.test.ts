@@ -19,7 +19,7 @@ describe.runIf(isNative)('the addon', () => {
   function split(input, idLength, delimiter, withRest, byAddon) {
     const backend = selectBackend();
     const lines = new Lines(delimiter, backend);
-    const requests = new Requests(idLength);
+    const requests = new Requests(idLength, backend);
     const splitter = new IdSplitter(backend, lines.region, idLength, delimiter, withRest);
     lines.filled = lines.buffer.write(input, 'latin1');
     let taken = 0;

@@ -1,4 +1,4 @@
-import type { Backend, Region } from '../../../backend/backend';
+import { type Backend, type Region, SMALL_PAGES_BYTES } from '../../../backend/backend';
 import { NARROW_PIPE_BYTES, readSome, WIDE_PIPE_BYTES } from '../../descriptors';
 import { Fatal } from '../../diagnostics';
 
@@ -27,8 +27,8 @@ export class Lines {
     private readonly backend: Backend,
   ) {
     const size = BUFFER_MIB * 2 ** 20;
-    if (backend.name === 'native') this.region = backend.allocate(size);
-    this.buffer = this.region?.view() ?? Buffer.allocUnsafeSlow(size);
+    this.region = backend.allocatePages?.(size + SMALL_PAGES_BYTES);
+    this.buffer = this.region?.view().subarray(0, size) ?? Buffer.allocUnsafeSlow(size);
   }
 
   /** Waits for input, and takes all that has arrived. Returns false once there can be no more lines. */

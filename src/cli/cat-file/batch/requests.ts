@@ -1,5 +1,6 @@
 // The requests that wait for an answer, as flat arrays. One that is a full id in lower case, as nearly
 // all are in a long run, becomes no string and no object.
+import type { Backend, Region } from '../../../backend/backend';
 import type { Lookup } from '../../../revision/lookup';
 import type { Lines } from './lines';
 
@@ -35,7 +36,13 @@ export class Requests {
   /** Upper case is left out, because `missing` repeats the name as it was given. */
   private readonly digitValues = new Int8Array(256).fill(-1);
 
-  constructor(private readonly idLength: number) {
+  /** Of `bytes`, once they are many. */
+  private region: Region | undefined;
+
+  constructor(
+    private readonly idLength: number,
+    private readonly backend: Backend,
+  ) {
     this.reserve(FIRST_CAPACITY);
     for (let value = 0; value < 16; value++) this.digitValues[value.toString(16).charCodeAt(0)] = value;
   }
@@ -97,11 +104,14 @@ export class Requests {
   }
 
   private grow(capacity: number): void {
-    const { verbs, ids, rests } = this;
-    const memory = new ArrayBuffer(capacity * (8 + this.idLength));
+    const { verbs, ids, rests, region } = this;
+    const size = capacity * (8 + this.idLength);
+    this.region = this.backend.allocatePages?.(size);
+    const memory = this.region?.view().buffer ?? new ArrayBuffer(size);
     this.bytes = Buffer.from(memory);
     (this.verbs = new Uint8Array(capacity)).set(verbs);
     (this.rests = new Uint32Array(memory, 0, 2 * capacity)).set(rests);
     (this.ids = Buffer.from(memory, 8 * capacity)).set(ids);
+    region?.release();
   }
 }

@@ -44,7 +44,7 @@ export class Batch {
     const { region } = (this.lines = new Lines(inputDelimiter, backend));
     this.splitter =
       region && new IdSplitter(backend, region, idLength, inputDelimiter, replies.format.usesRest);
-    this.requests = new Requests(idLength);
+    this.requests = new Requests(idLength, backend);
     const headers = (): BulkHeaders => new BulkHeaders(replies, idLength, backend, region);
     this.runs = new RunReader(context, this.requests, replies, settings.filter, headers);
     this.holds = settings.mode === '--batch-command' && settings.buffer;

@@ -92,7 +92,8 @@ export class ChainFinder {
     const { ops, answer, window } = this;
     const op = this.plan(packs, ids, round, loading);
     const failures = this.settings.backend.run(ops, this.bytes);
-    const done = ops.result(op);
+    // As a double, it would turn the round's fields into doubles, and V8 would compile their users again.
+    const done = ops.result(op) | 0;
     if (done <= 0) return 0;
     window.adopt(this.stateAfter);
     const notes = this.notes.subarray(0, answer[Answer.Notes] * NOTE_FIELDS);

@@ -196,30 +196,32 @@ export class ListReader {
   /** Stage 2, for as many requests as fit. Returns the first that did not. */
   private fill(batch: Batch, round: Round, first: number, ids: Buffer): number {
     const { idLength } = this.loop.settings;
-    let end = first;
-    while (end < round.count && !batch.isFull && this.addItem(batch, round, end)) end++;
+    const end = this.addItems(batch, round, first);
     batch.ids.set(ids.subarray((round.first + first) * idLength, (round.first + end) * idLength));
     this.composer.finish(batch, round, first);
     return end;
   }
 
-  /** Returns false if the object does not fit. */
-  private addItem(batch: Batch, round: Round, request: number): boolean {
+  private addItems(batch: Batch, round: Round, request: number): number {
     const { composer } = this;
+    const { window } = this.loader;
+    const { counters } = this.loop.settings;
     const { records } = round.chains;
-    const start = round.bounds[request];
-    const end = round.bounds[request + 1];
-    const size = start < end ? composer.sizeOf(records, start, end) : -1;
-    if (size < 0) {
-      batch.addItem(TypeCode.None, 0, 0, -1);
-      return true;
+    for (; request < round.count && !batch.isFull; request++) {
+      const start = round.bounds[request];
+      const end = round.bounds[request + 1];
+      const size = start < end ? composer.sizeOf(records, start, end) : -1;
+      if (size < 0) {
+        batch.addItem(TypeCode.None, 0, 0, -1);
+        continue;
+      }
+      const type = window.type(records[end - 1]);
+      const offset = batch.place(type, size);
+      if (offset < 0) break;
+      batch.addItem(type, size, offset, composer.add(batch, records, start, end, offset));
+      counters.countRead(round.depths[request]);
     }
-    const type = this.loader.window.type(records[end - 1]);
-    const offset = batch.place(type, size);
-    if (offset < 0) return false;
-    batch.addItem(type, size, offset, composer.add(batch, records, start, end, offset));
-    this.loop.settings.counters.countRead(round.depths[request]);
-    return true;
+    return request;
   }
 
   private settle(batch: Batch, failures: number): void {

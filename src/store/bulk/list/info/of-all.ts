@@ -22,14 +22,15 @@ export function* infoOfAll(
   const { idLength, verify } = loop.settings;
   const snapshot = yield* snapshotOf(reader.sources, loop);
   const total = snapshot.packs.reduce((sum, pack) => sum + pack.index.count, 0);
+  const allocate = (bytes: number): ArrayBufferLike => loop.table(bytes);
   const types = new Uint8Array(total);
-  const sizes = new Float64Array(wanted.sizes ? total : 0);
-  const storage = wanted.storage ? new StorageTable(total, idLength) : undefined;
+  const sizes = new Float64Array(allocate(wanted.sizes ? total * 8 : 0));
+  const storage = wanted.storage ? new StorageTable(loop, total) : undefined;
   let firstEntry = 0;
   // Headers alone prove nothing, so a store that verifies leaves every object to single reads.
   for (const pack of verify === 'none' ? snapshot.packs : []) {
     const { positions, offsets } = pack.order;
-    const forest = new DeltaForest(pack.data, offsets);
+    const forest = new DeltaForest(pack.data, offsets, allocate);
     if (wanted.sizes) {
       const byPackPos = yield* measureForest(loop, forest, pack.index);
       scatterSizes(positions, byPackPos, sizes.subarray(firstEntry), forest.types);
@@ -42,7 +43,7 @@ export function* infoOfAll(
     firstEntry += forest.count;
   }
 
-  const { ids, entries } = listObjects(snapshot, order, idLength);
+  const { ids, entries } = listObjects(snapshot, order, idLength, allocate);
   const hasCopies = entries.length - snapshot.singles.length < total;
   const batch: SizeBatch & InfoBatch = new SizeBatch();
   for (let first = 0; first < entries.length; first += INFO_BATCH_ITEMS) {

@@ -5,6 +5,7 @@ import type { Pack } from '../../../../pack/pack';
 import { INFO_BATCH_ITEMS, type StorageColumns } from '../../../internal';
 import { emptyTreeId } from '../../../sources/copy';
 import type { PackFinder } from '../../../sources/pack-finder';
+import type { Loop } from '../../loop';
 
 export class StorageTable {
   private readonly diskSizes: Float64Array;
@@ -14,15 +15,15 @@ export class StorageTable {
   private readonly ids: Int32Array;
   private readonly gathered: Int32Array;
   private readonly columns: StorageColumns;
+  private readonly idLength: number;
   private readonly firstEntries = new Map<Pack, number>();
 
-  constructor(
-    total: number,
-    private readonly idLength: number,
-  ) {
-    this.diskSizes = new Float64Array(total);
-    this.bases = new Uint32Array(total);
-    this.ids = new Int32Array(((total + 1) * idLength) / 4);
+  constructor(loop: Loop, total: number) {
+    const idLength = (this.idLength = loop.settings.idLength);
+    const memory = loop.table(total * 12 + (total + 1) * idLength);
+    this.diskSizes = new Float64Array(memory, 0, total);
+    this.bases = new Uint32Array(memory, total * 8, total);
+    this.ids = new Int32Array(memory, total * 12);
     this.gathered = new Int32Array((INFO_BATCH_ITEMS * idLength) / 4);
     this.columns = {
       diskSizes: new Float64Array(INFO_BATCH_ITEMS),
@@ -36,7 +37,7 @@ export class StorageTable {
     const { index, order } = pack;
     const { ids, count } = index;
     this.firstEntries.set(pack, firstEntry);
-    const bytes = Buffer.from(this.ids.buffer, (firstEntry + 1) * idLength);
+    const bytes = Buffer.from(this.ids.buffer, this.ids.byteOffset + (firstEntry + 1) * idLength);
     if (index.version > 1) ids.bytes.copy(bytes, 0, ids.at(0), ids.at(count));
     else types.fill(TypeCode.None, firstEntry, firstEntry + count);
     this.scatter(forest, order.positions, firstEntry);
