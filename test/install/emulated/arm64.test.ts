@@ -31,8 +31,6 @@ test('the tarball serves both arm64 and x64 natively', () => {
 describe('on arm64', () => {
   linkTestsInto(project);
   const NOT_UNDER_QEMU = [
-    // It has a time limit of its own, which emulation does not meet.
-    /memory do not grow over/,
     // Their cap on memory would bind the emulator itself, which then hangs.
     /under a cap on memory/,
     /an object that memory cannot hold/,

@@ -6,20 +6,18 @@ import { build } from 'esbuild';
 import { expect, onTestFinished } from 'vitest';
 import { CHECKOUT } from '../shell';
 
-/** These repeat one read thousands of times, or start many threads. PACKLENS_TEST_EMULATE=all runs them too. */
-const SLOW = [
-  /every single-bit change/,
-  /a file that is cut or has a bit flipped/,
-  /a worker that is terminated/,
-];
-const slow = process.env.PACKLENS_TEST_EMULATE === 'all' ? [] : SLOW;
+/** One file repeats a read thousands of times, and one test starts many threads. PACKLENS_TEST_EMULATE=all runs them too. */
+const runsAll = process.env.PACKLENS_TEST_EMULATE === 'all';
+const slow = runsAll ? [] : [/a worker that is terminated/];
+/** The first needs Linux, and has a time limit of its own, which emulation does not meet. */
+const OMITTED_FILES = ['cycles.slow.test.ts', ...(runsAll ? [] : ['bit-flips.slow.test.ts'])];
 
 export function testFilesIn(...folders) {
   const inFolder = (folder) =>
     readdirSync(join(CHECKOUT, folder), { recursive: true }).map((name) => join(folder, name));
   return folders
     .flatMap(inFolder)
-    .filter((file) => file.endsWith('.test.ts'))
+    .filter((file) => file.endsWith('.test.ts') && !OMITTED_FILES.includes(basename(file)))
     .sort();
 }
 
