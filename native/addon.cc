@@ -196,17 +196,23 @@ napi_value release(Call& call) {
 
 napi_value uncollected(Call& call) { return call.number(static_cast<double>(uncollected_bytes)); }
 
-// Once nearly all of the budget was claimed and nearly none is: now, and after the next collection has freed
-// the garbage of that load.
+// Now, and after each of the next few collections. One is not enough: V8 frees the memory of Buffers on
+// another thread, which may not be done by the time that a finalizer runs.
+void trim_repeatedly(napi_env env, void*, void* collections) {
+  trim_heap();
+  const auto left = reinterpret_cast<uintptr_t>(collections);
+  napi_value garbage;
+  if (left > 0)
+    napi_create_external(env, nullptr, trim_repeatedly, reinterpret_cast<void*>(left - 1), &garbage);
+}
+
+// Once nearly all of the budget was claimed and nearly none is, the garbage of that load is worth returning.
 void trim_after_load(napi_env env, size_t claimed) {
-  constexpr size_t kLoaded = 192 << 20, kIdle = 1 << 20;
+  constexpr size_t kLoaded = 192 << 20, kIdle = 1 << 20, kCollections = 3;
   static std::atomic<bool> was_loaded{false};
   if (claimed >= kLoaded) was_loaded = true;
   if (claimed > kIdle || !was_loaded.exchange(false)) return;
-  trim_heap();
-  napi_value garbage;
-  const auto on_collection = [](napi_env, void*, void*) { trim_heap(); };
-  napi_create_external(env, &was_loaded, on_collection, nullptr, &garbage);
+  trim_repeatedly(env, nullptr, reinterpret_cast<void*>(kCollections));
 }
 
 napi_value claim(Call& call) {
