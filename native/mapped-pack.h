@@ -12,7 +12,7 @@ namespace packlens {
 class MappedPack {
  public:
   static constexpr unsigned kOffsetDelta = 6, kRefDelta = 7;
-  // `MAX_SEARCHED_PACKS` in src/store/bulk/list/searched-packs.ts.
+  // `MAX_SEARCHED_PACKS` in src/store/bulk/searched-packs.ts.
   static constexpr size_t kMostSearched = 8;
 
   // Whether so many links can be one of settings, and then an index and its entries for each pack.

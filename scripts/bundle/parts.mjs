@@ -33,7 +33,7 @@ const LATER = {
   ],
   includes: ['git-dir/config/includes', 'git-dir/config/conditions', 'git-dir/config/wildmatch'],
   bulk: ['store/bulk/', 'store/deliver/', 'pack/delta-forest'],
-  loop: ['store/bulk/loop', 'store/bulk/signal'],
+  loop: ['store/bulk/loop', 'store/bulk/signal', 'store/bulk/searched-packs'],
   history: [
     'history/',
     'store/bulk/history/',

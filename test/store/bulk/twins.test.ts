@@ -5,7 +5,7 @@ import { Field, Op } from '../../../src/backend/ops';
 import { ChainFinder } from '../../../src/store/bulk/list/chain-finder';
 import { BatchComposer, LinkComposer } from '../../../src/store/bulk/list/composer';
 import { Round } from '../../../src/store/bulk/list/round';
-import { searchedPacks } from '../../../src/store/bulk/list/searched-packs';
+import { searchedPacks } from '../../../src/store/bulk/searched-packs';
 import { Loop } from '../../../src/store/bulk/loop';
 import { BaseWindow } from '../../../src/store/cache/base-window';
 import { ChainLoader, Loading, Refusal } from '../../../src/store/read/chain-loader';

@@ -13,6 +13,7 @@ import { orNothing } from '../../../errors';
 import type { Pack } from '../../../pack/pack';
 import { Claim } from '../../cache/budget';
 import { Loop, type StoreParts } from '../loop';
+import { linkPacks, probePacks, type SearchedPack } from '../searched-packs';
 
 /** What the operations keep to. They are not used for a store whose own limits are lower. */
 const MAX_PACKS = 64;
@@ -60,7 +61,7 @@ export class HistoryLoop {
   readonly threads: number;
   private readonly base: Loop;
   private readonly claim = new Claim(() => this.close());
-  private readonly files: { region: Region; length: number }[];
+  private readonly packs: SearchedPack[];
   private limitNodes = 0;
   private limitBytes: Buffer = Buffer.alloc(0);
 
@@ -84,10 +85,7 @@ export class HistoryLoop {
     private readonly maxTreeDepth: number,
   ) {
     this.objectCount = packs.reduce((sum, pack) => sum + pack.index.count, 0);
-    this.files = packs.flatMap(({ index, data }) => [
-      { region: index.file.region, length: index.file.size },
-      { region: data.region, length: data.end },
-    ]);
+    this.packs = packs.map(({ index, data }) => ({ index: index.file.region, data }));
     this.base = new Loop(store);
     // Threads claim memory too. Taken later, that could shed this very loop.
     this.threads = this.base.threads;
@@ -155,10 +153,9 @@ export class HistoryLoop {
 
     const { ops, memory } = workspace;
     ops.clear().add(Op.Link, memory.id, 0, 0, memory.id, 0, memory.size);
-    for (const file of this.files) ops.inspect(Op.Link, file.region.id, 0, file.length);
+    linkPacks(ops, this.packs);
     ops.add(op, workspace.request.id, 0, length, answer.id, 0, answer.size);
-    // These fail if a file was cut short meanwhile.
-    for (const file of this.files) ops.inspect(Op.Link, file.region.id, 0, 0);
+    probePacks(ops, this.packs);
     workspace.isFresh = false;
     workspace.answer = answer;
     this.claim.touch();
@@ -179,7 +176,7 @@ export class HistoryLoop {
     counters.objectsRead += objects;
     counters.entriesInflated += entries;
     counters.bytesInflated += bytes >>> 0;
-    return ops.result(1 + this.files.length);
+    return ops.result(1 + 2 * this.packs.length);
   }
 
   close(): void {

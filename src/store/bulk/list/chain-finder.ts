@@ -9,7 +9,7 @@ import { type BaseWindow, WindowState } from '../../cache/base-window';
 import { COLLAPSE_RULES, type Loading, NOTE_FIELDS } from '../../read/chain-loader';
 import type { Settings } from '../../settings';
 import { LOADING_BYTES, LOADING_OPS, type Round } from './round';
-import { linkPacks, MAX_SEARCHED_PACKS, probePacks, type SearchedPack } from './searched-packs';
+import { linkPacks, MAX_SEARCHED_PACKS, probePacks, type SearchedPack } from '../searched-packs';
 
 /** As doubles, which the window's state follows. */
 const enum Question {

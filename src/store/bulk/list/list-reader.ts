@@ -18,7 +18,7 @@ import type { Sources } from '../../sources/sources';
 import { ChainFinder } from './chain-finder';
 import { BatchComposer, type Composer, LinkComposer } from './composer';
 import { Round, ROUND_REQUESTS } from './round';
-import { type SearchedPack, searchedPacks } from './searched-packs';
+import { type SearchedPack, searchedPacks } from '../searched-packs';
 import { Locations, SWEEP_IDS } from './locations';
 import { LEAST_BATCH_BYTES, type Loop, type Steps } from '../loop';
 import type { Batch } from '../batch';

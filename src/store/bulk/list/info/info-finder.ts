@@ -9,7 +9,7 @@ import { TypeCode } from '../../../../object-type';
 import type { Pack } from '../../../../pack/pack';
 import { INFO_BATCH_ITEMS } from '../../../internal';
 import type { Loop } from '../../loop';
-import { linkPacks, probePacks, type SearchedPack, searchedPacks } from '../searched-packs';
+import { linkPacks, probePacks, type SearchedPack, searchedPacks } from '../../searched-packs';
 import { SizeBatch, SizeBatches } from './size-batch';
 
 const CACHE_BYTES = 1 << 20;

@@ -1,10 +1,10 @@
 // The packs in which an operation of the addon finds ids for itself. native/mapped-pack.h reads them.
-import type { Region } from '../../../backend/backend';
-import { Op, type OpList } from '../../../backend/ops';
-import { orNothing } from '../../../errors';
-import type { PackData } from '../../../pack/pack-data';
-import type { Pack } from '../../../pack/pack';
-import type { Settings } from '../../settings';
+import type { Region } from '../../backend/backend';
+import { Op, type OpList } from '../../backend/ops';
+import { orNothing } from '../../errors';
+import type { PackData } from '../../pack/pack-data';
+import type { Pack } from '../../pack/pack';
+import type { Settings } from '../settings';
 
 /** They are searched in turn. With more, the tables that TypeScript keeps are quicker. */
 export const MAX_SEARCHED_PACKS = 8;
